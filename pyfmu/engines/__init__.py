@@ -1,0 +1,23 @@
+"""The engines: the same `Run` in, the same `Waveforms` out. Each is a module with a function `solve`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from pyfmu.errors import InputError
+
+if TYPE_CHECKING:
+    from pyfmu.circuits.system import Run, Waveforms
+
+ENGINES = ("kernel", "fmu", "reference")
+
+
+def check_engine(engine: str) -> None:
+    if engine not in ENGINES:
+        raise InputError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
+
+
+def solve(run: "Run", engine: str = "kernel") -> "Waveforms":
+    """Simulate `run`. The result is whole and finite, or this raises a SimulationError."""
+    check_engine(engine)
+    waveforms: Waveforms = import_module(f"{__name__}.{engine}").solve(run)
+    return waveforms.verified(run, engine)

@@ -1,0 +1,74 @@
+"""A system's compiled kernel, built on first use."""
+
+import tempfile
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from pyfmu.circuits.system import Array, System
+from pyfmu.errors import SimulationError
+from pyfmu.kernel import binding
+from pyfmu.kernel.cache import cached_file
+from pyfmu.kernel.compiler import LIBRARY_SUFFIX, compile_library, find_compiler
+
+MOST_STEPS = 200_000
+"""For one segment. A switching edge takes a few hundred."""
+_BLOCK_ROWS = 1024
+
+
+def library_path(system: System) -> Path:
+    """The shared library that implements `stepper.h` for this system."""
+
+    def build() -> bytes:
+        compiler = find_compiler()
+        from pyfmu.kernel import codegen  # CasADi is slow to import
+
+        with tempfile.TemporaryDirectory(prefix="pyfmu-") as folder:
+            for name, text in codegen.sources(system).items():
+                Path(folder, name).write_text(text, "utf-8")
+            return compile_library(compiler, Path(folder), codegen.UNITS)
+
+    return cached_file(f"kernel-{type(system).__name__}", repr(system), LIBRARY_SUFFIX, build)
+
+
+class Kernel:
+    """Calls release the interpreter lock and share no state, so threads may use one kernel at once."""
+
+    def __init__(self, system: System) -> None:
+        self._library = binding.bind(str(library_path(system)))
+        self._states, self._outputs = len(system.states), len(system.outputs)
+
+    def settle(self, p: Array, inputs: Sequence[float], near: Array | None = None) -> Array:
+        """The start state. A solution `near` it speeds up the search."""
+        u, x = np.array(inputs, float), np.zeros(self._states) if near is None else near.copy()
+        if status := self._library.pyfmu_settle(p.ctypes.data, u.ctypes.data, x.ctypes.data, near is not None):
+            raise SimulationError(f"the kernel failed at the start: {binding.FAILURES[status]}")
+        return x
+
+    def outputs(self, p: Array, inputs: Sequence[float], x: Array) -> Array:
+        u, y = np.array(inputs, float), np.empty(self._outputs)
+        self._library.pyfmu_outputs(p.ctypes.data, u.ctypes.data, x.ctypes.data, y.ctypes.data)
+        return y
+
+    def advance(
+        self, p: Array, inputs: Sequence[float], x: Array, start: float, duration: float, tolerance: float
+    ) -> list[Array]:
+        """Advance `x` in place. Returns blocks of rows of time, outputs and states, the first row at `start`."""
+        u, blocks, status = np.array(inputs, float), [], binding.ROWS_FULL
+        progress = binding.Progress(tolerance=tolerance, steps_left=MOST_STEPS, capacity=_BLOCK_ROWS)
+        while status == binding.ROWS_FULL:
+            block = np.empty((_BLOCK_ROWS, 1 + self._outputs + self._states))
+            progress.rows, progress.used = block.ctypes.data, 0
+            status = self._library.pyfmu_advance(p.ctypes.data, u.ctypes.data, x.ctypes.data, duration, progress)
+            block[: progress.used, 0] += start
+            blocks.append(block[: progress.used])
+        if status != binding.OK:
+            raise SimulationError(f"the kernel failed at {start + progress.time:.6g} s: {binding.FAILURES[status]}")
+        return blocks
+
+
+@cache
+def kernel_for(system: System) -> Kernel:
+    return Kernel(system)

@@ -1,0 +1,216 @@
+/* Rodas4, the stiffly accurate Rosenbrock method of Hairer and Wanner, and a damped Newton search for steady states.
+ * Inside, every state is divided by its scale, and the states stand in the order that suits the elimination.
+ */
+#include "stepper.h"
+
+#include "linear.h"
+
+#define STAGES 6
+#define SAMPLES 3 /* rows recorded for each step, so that straight lines between them follow the waveform */
+#define FIRST_STEP 1e-11
+#define SHORTEST_STEP 1e-19
+#define EACH(i) for (int i = 0; i < N_STATES; i++)
+
+static const double GAMMA = 0.25;
+static const double STAGE_A[STAGES][STAGES - 1] = {
+    {0},
+    {1.544},
+    {0.9466785280815826, 0.2557011698983284},
+    {3.314825187068521, 2.896124015972201, 0.9986419139977817},
+    {1.221224509226641, 6.019134481288629, 12.53708332932087, -0.6878860361058950},
+    {1.221224509226641, 6.019134481288629, 12.53708332932087, -0.6878860361058950, 1.0}};
+static const double STAGE_C[STAGES][STAGES - 1] = {
+    {0},
+    {-5.6688},
+    {-2.430093356833875, -0.2063599157091915},
+    {-0.1073529058151375, -9.594562251023355, -20.47028614809616},
+    {7.496443313967647, -10.24680431464352, -33.99990352819905, 11.70890893206160},
+    {8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054}};
+static const double DENSE[2][STAGES - 1] = {
+    {10.12623508344586, -7.487995877610167, -34.80091861555747, -7.992771707568823, 1.025137723295662},
+    {-0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.76722511418386, -6.594389125716872}};
+
+/* Everything that follows from parameters and inputs alone, worked out once for a whole call. */
+typedef struct {
+    double constants[N_CONSTANTS];
+    double scale[N_STATES];
+} setting;
+
+static void prepare(setting *s, const double *p, const double *u, double settling) {
+    model_constants(p, u, &settling, s->constants);
+    model_scales(p, s->scale);
+}
+
+static void to_inside(const setting *s, const double *x, double *z) {
+    EACH(i) z[i] = x[STATE_AT[i]] / s->scale[STATE_AT[i]];
+}
+
+static void to_outside(const setting *s, const double *z, double *x) {
+    EACH(i) x[STATE_AT[i]] = z[i] * s->scale[STATE_AT[i]];
+}
+
+/* The largest entry of `change`, each relative to 1 plus its state's size. NaN counts as infinite. */
+static double relative_size(const double *change, const double *z) {
+    double largest = 0;
+    EACH(i) {
+        const double size = fabs(change[i]) / (1 + fabs(z[i]));
+        if (size != size) return HUGE_VAL;
+        if (size > largest) largest = size;
+    }
+    return largest;
+}
+
+static void record(const setting *s, double time, const double *z, pyfmu_progress *progress) {
+    double *row = progress->rows + (size_t)progress->used++ * (1 + N_OUTPUTS + N_STATES);
+    row[0] = time;
+    model_outputs(s->constants, z, row + 1);
+    to_outside(s, z, row + 1 + N_OUTPUTS);
+}
+
+static void record_step(const setting *s, double h, const double *z, const double *next, double k[][N_STATES],
+                        pyfmu_progress *progress) {
+    double bend[2][N_STATES] = {{0}}, between[N_STATES];
+    for (int d = 0; d < 2; d++)
+        for (int j = 0; j < STAGES - 1; j++) EACH(i) bend[d][i] += DENSE[d][j] * k[j][i];
+    for (int sample = 1; sample <= SAMPLES; sample++) {
+        const double share = (double)sample / SAMPLES;
+        EACH(i) between[i] = (1 - share) * z[i] + share * (next[i] + (1 - share) * (bend[0][i] + share * bend[1][i]));
+        record(s, progress->time + share * h, between, progress);
+    }
+}
+
+/* One step of length h. Returns its estimated relative error. */
+static double attempt(const setting *s, const double *z, const double *slope, const double *jacobian, double h,
+                      double k[][N_STATES], double *next) {
+    factors f;
+    double right[N_STATES];
+    if (!factorise(&f, jacobian, 1 / (GAMMA * h))) return HUGE_VAL;
+    solve(&f, slope, k[0]);
+    for (int stage = 1; stage < STAGES; stage++) {
+        EACH(i) next[i] = z[i];
+        for (int j = 0; j < stage; j++) EACH(i) next[i] += STAGE_A[stage][j] * k[j][i];
+        model_rates(s->constants, next, right);
+        for (int j = 0; j < stage; j++) {
+            const double weight = STAGE_C[stage][j] / h;
+            EACH(i) right[i] += weight * k[j][i];
+        }
+        solve(&f, right, k[stage]);
+    }
+    EACH(i) next[i] += k[STAGES - 1][i];
+    return relative_size(k[STAGES - 1], z);
+}
+
+static int integrate(const setting *s, double *z, double end, pyfmu_progress *progress) {
+    double slope[N_STATES], jacobian[N_NONZEROS], k[STAGES][N_STATES], next[N_STATES];
+    double last_step = 0, last_error = 0;
+    if (!(progress->step > 0)) progress->step = FIRST_STEP;
+    while (progress->time < end) {
+        if (progress->rows && progress->used + SAMPLES > progress->capacity) return PYFMU_ROWS_FULL;
+        model_jacobian(s->constants, z, slope, jacobian);
+        for (int rejected = 0;; rejected = 1) {
+            if (progress->steps_left-- <= 0) return PYFMU_TOO_MANY_STEPS;
+            const int final = progress->time + 1.01 * progress->step >= end;
+            const double h = final ? end - progress->time : progress->step;
+            const double error = fmax(attempt(s, z, slope, jacobian, h, k, next) / progress->tolerance, 1e-10);
+            double growth = 0.85 / sqrt(sqrt(error));
+            if (error > 1) {
+                progress->step = h * fmax(0.1, 0.8 * growth);
+                if (progress->step < SHORTEST_STEP) return PYFMU_STEP_TOO_SMALL;
+                continue;
+            }
+            /* Gustafsson's prediction shortens the step ahead of a knee, where rejections would come in runs. */
+            if (last_step > 0) growth *= fmin(1, h / last_step * sqrt(sqrt(fmax(last_error, 0.01) / error)));
+            growth = fmax(0.2, fmin(growth, rejected ? 1 : 6));
+            progress->step = final && growth >= 1 ? fmax(progress->step, h * growth) : h * growth;
+            last_step = h, last_error = error;
+            if (progress->rows) record_step(s, h, z, next, k, progress);
+            progress->time = final ? end : progress->time + h;
+            EACH(i) z[i] = next[i];
+            break;
+        }
+    }
+    return PYFMU_OK;
+}
+
+/* Newton's method, damped until the next correction would be smaller. It leaves z alone unless it converges. */
+static int newton(const setting *s, double *z) {
+    double at[N_STATES], trial[N_STATES], slope[N_STATES], jacobian[N_NONZEROS], change[N_STATES], again[N_STATES];
+    factors f;
+    EACH(i) at[i] = z[i];
+    for (int iteration = 0; iteration < 40; iteration++) {
+        model_jacobian(s->constants, at, slope, jacobian);
+        if (!factorise(&f, jacobian, 0)) return 0;
+        solve(&f, slope, change);
+        const double size = relative_size(change, at);
+        if (size < 1e-7) {
+            EACH(i) z[i] = at[i] + change[i];
+            return 1;
+        }
+        for (double damping = 1;; damping /= 2) {
+            if (damping < 1e-3) return 0;
+            EACH(i) trial[i] = at[i] + damping * change[i];
+            model_rates(s->constants, trial, slope);
+            solve(&f, slope, again);
+            if (relative_size(again, at) < (1 - damping / 4) * size) break;
+        }
+        EACH(i) at[i] = trial[i];
+    }
+    return 0;
+}
+
+int pyfmu_settle(const double *p, const double *u, double *x, int warm) {
+    setting s;
+    double z[N_STATES];
+    prepare(&s, p, u, 1);
+    if (!warm) model_guess(p, u, x);
+    to_inside(&s, x, z);
+    /* Where the guess is too far off for Newton, the system's own dynamics bring it closer. */
+    pyfmu_progress progress = {1e-3, 0, 0, 20000, 0, 0, NULL};
+    for (double horizon = 1e-7; !newton(&s, z); horizon *= 10)
+        if (horizon > 10 || integrate(&s, z, horizon, &progress) != PYFMU_OK) return PYFMU_NO_STEADY_STATE;
+    to_outside(&s, z, x);
+    return PYFMU_OK;
+}
+
+int pyfmu_advance(const double *p, const double *u, double *x, double end, pyfmu_progress *progress) {
+    setting s;
+    double z[N_STATES];
+    prepare(&s, p, u, 0);
+    to_inside(&s, x, z);
+    if (progress->rows && progress->time == 0 && progress->used == 0 && progress->capacity > 0) record(&s, 0, z, progress);
+    const int status = integrate(&s, z, end, progress);
+    to_outside(&s, z, x);
+    return status;
+}
+
+void pyfmu_outputs(const double *p, const double *u, const double *x, double *y) {
+    setting s;
+    double z[N_STATES];
+    prepare(&s, p, u, 0);
+    to_inside(&s, x, z);
+    model_outputs(s.constants, z, y);
+}
+
+void pyfmu_rates(const double *p, const double *u, const double *x, double *rates) {
+    setting s;
+    double z[N_STATES], slope[N_STATES];
+    prepare(&s, p, u, 0);
+    to_inside(&s, x, z);
+    model_rates(s.constants, z, slope);
+    to_outside(&s, slope, rates);
+}
+
+void pyfmu_scales(const double *p, double *scales) { model_scales(p, scales); }
+
+void pyfmu_jacobian(const double *p, const double *u, const double *x, double *matrix) {
+    setting s;
+    double z[N_STATES], slope[N_STATES], jacobian[N_NONZEROS];
+    prepare(&s, p, u, 0);
+    to_inside(&s, x, z);
+    model_jacobian(s.constants, z, slope, jacobian);
+    memset(matrix, 0, sizeof(double) * N_STATES * N_STATES);
+    for (int k = 0; k < N_NONZEROS; k++) {
+        const int row = STATE_AT[JACOBIAN_ROW[k]], column = STATE_AT[JACOBIAN_COLUMN[k]];
+        matrix[row * N_STATES + column] = jacobian[k] * s.scale[row] / s.scale[column];
+    }
+}
