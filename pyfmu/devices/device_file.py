@@ -1,0 +1,116 @@
+"""Device files: TOML to a `Device` and back."""
+
+from collections.abc import Iterable, Iterator
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pyfmu.devices.device import Device, Package, Ratings
+from pyfmu.devices.heat_path import LAYER_NUMBERS, PATH_LISTS, PATH_NUMBERS, HeatPath, Layer
+from pyfmu.devices.toml_file import Table, read_toml
+from pyfmu.files import write_file
+from pyfmu.physics.declarations import Parameters, Variable
+from pyfmu.physics.diode import Diode
+from pyfmu.physics.igbt import Igbt
+from pyfmu.quantities import shown_unit
+
+FORMAT = 1
+TEXTS = ("name", "description", "source")
+TABLES: dict[str, type[Parameters] | type[HeatPath]] = {
+    "ratings": Ratings,
+    "igbt": Igbt,
+    "diode": Diode,
+    "package": Package,
+    "switch_heat": HeatPath,
+    "diode_heat": HeatPath,
+}
+"""Each table of a file, by the field of `Device` that it fills."""
+SEMICONDUCTORS = ("igbt", "diode")
+
+
+def read_device(path: Path) -> Device:
+    top = read_toml(path)
+    version = top.entries.get("format", FORMAT)
+    if type(version) is not int or version < 1:
+        raise top.error(f"format must be a whole number, such as {FORMAT}", "format")
+    if version > FORMAT:
+        raise top.error(f"format {version} is newer than this pyfmu reads ({FORMAT}); upgrade pyfmu-power", "format")
+    top.allow(("format", *TEXTS, *TABLES))
+    parts: dict[str, Any] = {key: top.text(key) for key in TEXTS}
+    parts["name"] = parts["name"] if parts["name"].strip() else path.stem
+    for key, kind in TABLES.items():
+        if key in top.entries:
+            table = top.table(key)
+            parts[key] = _read_parameters(table, kind) if issubclass(kind, Parameters) else _read_heat_path(table)
+    if not any(key in parts for key in SEMICONDUCTORS):
+        raise top.error(f"there is no {' or '.join(f'[{key}]' for key in SEMICONDUCTORS)} table")
+    return Device(**parts)
+
+
+def _numbers(table: Table, variables: Iterable[Variable]) -> dict[str, Any]:
+    return {variable.name: table.number(variable) for variable in variables if variable.name in table.entries}
+
+
+def _read_parameters(table: Table, kind: type[Parameters]) -> Parameters:
+    table.allow([variable.name for variable in kind.declared()])
+    values = _numbers(table, kind.declared())
+    with table.locating():
+        return kind(**values)
+
+
+def _read_heat_path(table: Table) -> HeatPath:
+    table.allow([*(variable.name for variable in PATH_LISTS + PATH_NUMBERS), "layer"])
+    values = _numbers(table, PATH_NUMBERS)
+    values |= {variable.name: table.numbers(variable) for variable in PATH_LISTS if variable.name in table.entries}
+    layers = tuple(map(_read_layer, table.tables("layer")))
+    with table.locating():
+        return HeatPath(layers=layers, **values)
+
+
+def _read_layer(table: Table) -> Layer:
+    table.allow([*(variable.name for variable in LAYER_NUMBERS), "material"])
+    values: dict[str, Any] = {"thickness": None, "material": table.text("material") or None}
+    values |= _numbers(table, LAYER_NUMBERS)
+    with table.locating():
+        return Layer(**values)
+
+
+def save_device(device: Device, path: str | PathLike[str]) -> Path:
+    """Write a device file, whole or not at all, from which `load_device` gives an equal device."""
+    return write_file(Path(path), device_text(device))
+
+
+def device_text(device: Device) -> str:
+    """A device as TOML. Every parameter is written, so that the file does not depend on defaults."""
+    import tomli_w
+
+    lines = [f"format = {FORMAT}"]
+    for key in TEXTS:
+        if text := getattr(device, key):
+            # A multi-line string would lose its carriage returns.
+            lines.append(tomli_w.dumps({key: text}, multiline_strings="\r" not in text).rstrip("\n"))
+    for key in TABLES:
+        part = getattr(device, key)
+        if isinstance(part, Parameters):
+            lines += ["", f"[{key}]", *_assignments(part, part.declared())]
+        elif isinstance(part, HeatPath):
+            lines += ["", f"[{key}]", *_assignments(part, PATH_LISTS + PATH_NUMBERS)]
+            for layer in part.layers:
+                material = [f'material = "{layer.material}"'] if layer.material else []
+                lines += ["", f"[[{key}.layer]]", *material, *_assignments(layer, LAYER_NUMBERS)]
+    return "\n".join(lines) + "\n"
+
+
+def _assignments(record: object, variables: Iterable[Variable]) -> Iterator[str]:
+    for variable in variables:
+        value = getattr(record, variable.name)
+        if value is not None and value != ():
+            assignment = f"{variable.name} = {_literal(value)}"
+            unit = shown_unit(variable.unit)
+            yield f"{assignment:<36} # {f'{unit}; ' if unit else ''}{variable.description}"
+
+
+def _literal(value: float | tuple[float, ...]) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_literal, value))}]"
+    return str(value).lower()
