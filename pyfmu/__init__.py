@@ -1,3 +1,64 @@
-"""Physics-based models of power semiconductors."""
+"""Physics-based models of power semiconductors.
+
+The names in `__all__` are the public API; the modules behind them may change. They load on first use, so that
+the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pyfmu.circuits.system import Waveforms as Waveforms
+    from pyfmu.devices import Device as Device
+    from pyfmu.devices import HeatPath as HeatPath
+    from pyfmu.devices import Layer as Layer
+    from pyfmu.devices import bundled_devices as bundled_devices
+    from pyfmu.devices import load_device as load_device
+    from pyfmu.devices import save_device as save_device
+    from pyfmu.devices.device import Package as Package
+    from pyfmu.devices.device import Ratings as Ratings
+    from pyfmu.errors import InputError as InputError
+    from pyfmu.errors import PyfmuError as PyfmuError
+    from pyfmu.errors import PyfmuWarning as PyfmuWarning
+    from pyfmu.errors import SimulationError as SimulationError
+    from pyfmu.export import export_device as export_device
+    from pyfmu.physics.diode import Diode as Diode
+    from pyfmu.physics.igbt import Igbt as Igbt
+    from pyfmu.physics.wiring import Wiring as Wiring
+    from pyfmu.report import write_report as write_report
+    from pyfmu.studies.diode_recovery import recovery as recovery
+    from pyfmu.studies.double_pulse import double_pulse as double_pulse
+    from pyfmu.studies.pulse_train import pulse_train as pulse_train
+    from pyfmu.studies.result import Result as Result
+    from pyfmu.studies.sweep import sweep as sweep
 
 __version__ = "0.1.0"
+
+_MODULES = {
+    "circuits.system": ("Waveforms",),
+    "devices": ("Device", "HeatPath", "Layer", "bundled_devices", "load_device", "save_device"),
+    "devices.device": ("Package", "Ratings"),
+    "errors": ("InputError", "PyfmuError", "PyfmuWarning", "SimulationError"),
+    "export": ("export_device",),
+    "physics.diode": ("Diode",),
+    "physics.igbt": ("Igbt",),
+    "physics.wiring": ("Wiring",),
+    "report": ("write_report",),
+    "studies.diode_recovery": ("recovery",),
+    "studies.double_pulse": ("double_pulse",),
+    "studies.pulse_train": ("pulse_train",),
+    "studies.result": ("Result",),
+    "studies.sweep": ("sweep",),
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

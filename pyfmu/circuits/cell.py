@@ -1,0 +1,38 @@
+"""Putting a device into the chopper cell."""
+
+from dataclasses import replace
+
+from pyfmu.circuits.system import Groups
+from pyfmu.devices.device import Device
+from pyfmu.devices.heat_path import HeatPath
+from pyfmu.errors import InputError
+from pyfmu.physics.heat import Ladder
+from pyfmu.physics.wiring import Wiring
+
+_FIXED_TEMPERATURE = Ladder.of([1e-12], [1e12])
+
+
+def cell_parameters(device: Device, wiring: Wiring = Wiring(), diode: Device | None = None) -> Groups:
+    """The parameters of a `Chopper`. The freewheeling diode is that of `diode` if given, else the device's own."""
+    diode = diode or device
+    if device.igbt is None:
+        raise InputError(f"{device.name} has no [igbt] table, so it cannot be the switch")
+    if diode.diode is None:
+        raise InputError(f"{diode.name} has no [diode] table; name a device that has one as the diode")
+    package = device.package
+    return {
+        "switch": device.igbt,
+        "diode": diode.diode,
+        "wiring": replace(
+            wiring,
+            bus_inductance=wiring.bus_inductance + package.loop_inductance,
+            gate_inductance=wiring.gate_inductance + package.gate_inductance,
+            emitter_inductance=wiring.emitter_inductance + package.emitter_inductance,
+        ),
+        "switch_heat": _ladder(device.switch_heat),
+        "diode_heat": _ladder(diode.diode_heat),
+    }
+
+
+def _ladder(path: HeatPath | None) -> Ladder:
+    return path.ladder() if path else _FIXED_TEMPERATURE

@@ -1,0 +1,1 @@
+"""The experiments that users run: checks, a simulation and its figures."""

@@ -1,0 +1,118 @@
+"""What the double pulse and the pulse train share: a checked cell, and the edges in its waveforms."""
+
+import os
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+from pyfmu.circuits.cell import cell_parameters
+from pyfmu.circuits.chopper import Chopper
+from pyfmu.circuits.figures import Edge
+from pyfmu.circuits.system import Groups, Run, Segment, Waveforms
+from pyfmu.circuits.traces import Trace
+from pyfmu.devices import Device, load_device
+from pyfmu.errors import InputError
+from pyfmu.physics.silicon import ZERO_CELSIUS
+from pyfmu.physics.wiring import Wiring
+from pyfmu.studies.checks import check_cell, check_options
+
+DeviceLike: TypeAlias = Device | str | os.PathLike[str]
+"""A device, a bundled device's name or a device file's path."""
+
+_SHORTHANDS = {
+    "rg": "gate_resistance_on",
+    "rg_off": "gate_resistance_off",
+    "vg_on": "gate_voltage_on",
+    "vg_off": "gate_voltage_off",
+    "stray": "bus_inductance",
+}
+
+
+def with_shorthands(wiring: Wiring, **options: float | None) -> Wiring:
+    """`wiring` with the options that are not None. `rg` sets both gate resistors unless `rg_off` is given."""
+    if unknown := options.keys() - _SHORTHANDS.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    if options.get("rg_off") is None:
+        options["rg_off"] = options.get("rg")
+    declared = {variable.name: variable for variable in Wiring.declared()}
+    changes = {
+        _SHORTHANDS[name]: replace(declared[_SHORTHANDS[name]], name=name).checked(value)
+        for name, value in options.items()
+        if value is not None
+    }
+    return replace(wiring, **changes)
+
+
+def conditions(wiring: Wiring, vdc: float, current: float, temp: float) -> dict[str, float]:
+    return {
+        "vdc_V": float(vdc),
+        "current_A": float(current),
+        "rg_ohm": wiring.gate_resistance_on,
+        "rg_off_ohm": wiring.gate_resistance_off,
+        "vg_on_V": wiring.gate_voltage_on,
+        "vg_off_V": wiring.gate_voltage_off,
+        "stray_H": wiring.bus_inductance,
+        "temp_C": float(temp),
+    }
+
+
+@dataclass(frozen=True)
+class Bench:
+    device: Device
+    parameters: Groups
+    vdc: float
+    current: float
+    temperature: float  # K
+
+    @classmethod
+    def checked(
+        cls, device: DeviceLike, diode: DeviceLike | None, wiring: Wiring, vdc: float, current: float, temp: float
+    ) -> "Bench":
+        check_options(vdc=vdc, current=current, temp=temp)
+        switch = load_device(device)
+        freewheel = switch if diode is None else load_device(diode)
+        parameters = cell_parameters(switch, wiring, freewheel)
+        check_cell(switch, freewheel, parameters, vdc, temp)
+        return cls(switch, parameters, float(vdc), float(current), temp + ZERO_CELSIUS)
+
+    def run(self, system: Chopper, gate: list[tuple[float, int]], tolerance: float) -> Run:
+        """`gate` lists durations and commands."""
+        check_options(tolerance=tolerance)
+        inputs = (self.vdc, self.current, self.temperature)
+        segments = [Segment(duration, (float(command), *inputs)) for duration, command in gate]
+        return Run(system, self.parameters, segments, tolerance)
+
+    def check_saturation(self, waveforms: Waveforms, on_at: float) -> None:
+        """Refuse a load that the channel cannot carry at the time `on_at`."""
+        v_on, carried = (trace(waveforms, name).at(on_at) for name in ("v_switch", "i_switch"))
+        if v_on > 0.5 * self.vdc:
+            raise InputError(
+                f"{self.device.name} cannot switch a current of {self.current:g} A at vg_on = "
+                f"{self.parameters['wiring'].gate_voltage_on:g} V and vdc = {self.vdc:g} V: "
+                f"it carries {carried:.4g} A and holds {v_on:.4g} V"
+            )
+
+    def edge(self, waveforms: Waveforms, start: float, end: float, turning_on: bool) -> Edge:
+        """The edge that the gate command at `start` sets off."""
+        v, i, gate, freewheel = (
+            trace(waveforms, name).between(start, end) for name in ("v_switch", "i_switch", "v_gate", "i_diode")
+        )
+        if turning_on:
+            v_on, i_leak = v.values[-1], i.values[0]
+        else:
+            v_on, i_leak = v.values[0], settled_leakage(i)
+        i_load = float(i.values[0] + freewheel.values[0])
+        return Edge(v, i, gate, self.vdc, i_load, self.parameters["wiring"].gate_voltage_on, float(v_on), float(i_leak))
+
+
+def settled_leakage(current: Trace) -> float:
+    """The current at the end if it has levelled off, else 0: a tail that is cut short is no leakage."""
+    last, before = float(current.values[-1]), current.at(0.2 * current.time[0] + 0.8 * current.time[-1])
+    return last if 0 < before < 1.1 * last else 0.0
+
+
+_NAMES = {"v_switch": "switch voltage", "i_switch": "switch current", "v_gate": "gate voltage"}
+_NAMES |= {"v_diode": "diode voltage", "i_diode": "diode current"}
+
+
+def trace(waveforms: Waveforms, name: str) -> Trace:
+    return Trace(_NAMES.get(name, name), waveforms.time, waveforms[name])

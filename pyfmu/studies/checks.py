@@ -1,0 +1,67 @@
+"""Refusing operating points that a device cannot be put in, before they are simulated."""
+
+import warnings
+
+from pyfmu.circuits.system import Groups
+from pyfmu.devices.device import Device
+from pyfmu.errors import InputError, PyfmuWarning
+from pyfmu.physics import diode, igbt
+from pyfmu.physics.declarations import Variable
+from pyfmu.physics.silicon import ZERO_CELSIUS
+
+_OFF_MARGIN = 1.0  # V below the threshold
+
+OPTIONS = {
+    option.name: option
+    for option in (
+        Variable("vdc", "V", "Bus voltage", low=1, high=1e5),
+        Variable("voltage", "V", "Reverse voltage", low=1, high=1e5),
+        Variable("current", "A", "Load current", low=1e-6, high=1e5),
+        Variable("temp", "°C", "Temperature at the start", low=-100, high=300),
+        Variable("damping", "Ohm", "Resistor across the inductance", low=1e-3, high=1e12),
+        Variable("off_time", "s", "Pause between the pulses", low=1e-9, high=1),
+        Variable("on_time", "s", "Length of the second pulse", low=1e-9, high=1),
+        Variable("duration", "s", "Simulated time", low=1e-8, high=1),
+        Variable("frequency", "Hz", "Switching frequency", low=1, high=1e7),
+        Variable("duty", "1", "Share of the period in which the switch is on", low=1e-4, high=1 - 1e-4),
+        Variable("tolerance", "1", "Solver's relative tolerance", low=1e-9, high=1e-2),
+    )
+}
+
+
+def check_options(**values: float | None) -> None:
+    for name, value in values.items():
+        if value is not None:
+            OPTIONS[name].checked(value)
+
+
+def check_diode(device: Device, voltage: float, temp: float) -> None:
+    if device.diode is None:
+        raise InputError(f"{device.name} has no [diode] table")
+    _check_blocking(device, "diode", diode.breakdown_voltage(device.diode, temp + ZERO_CELSIUS), voltage, temp)
+
+
+def check_cell(device: Device, freewheel: Device, p: Groups, vdc: float, temp: float) -> None:
+    switch, wiring = p["switch"], p["wiring"]
+    _check_blocking(device, "IGBT", igbt.breakdown_voltage(switch, temp + ZERO_CELSIUS), vdc, temp)
+    check_diode(freewheel, vdc, temp)
+    threshold = igbt.threshold(switch, temp + ZERO_CELSIUS)
+    about = f"the threshold of {device.name} is {threshold:.3g} V at {temp:g} °C"
+    if wiring.gate_voltage_on <= threshold:
+        raise InputError(f"vg_on = {wiring.gate_voltage_on:g} V does not turn the switch on: {about}")
+    if wiring.gate_voltage_off > threshold - _OFF_MARGIN:
+        raise InputError(f"vg_off = {wiring.gate_voltage_off:g} V does not turn the switch off: {about}")
+
+
+def _check_blocking(device: Device, part: str, breakdown: float, voltage: float, temp: float) -> None:
+    if voltage >= breakdown:
+        raise InputError(
+            f"a bus voltage of {voltage:g} V is above the breakdown voltage of the {part} of {device.name}, "
+            f"{breakdown:.0f} V at {temp:g} °C"
+        )
+    if 0 < device.ratings.voltage < voltage:
+        warn(f"the bus voltage is above the {device.ratings.voltage:g} V that {device.name} is rated for")
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, PyfmuWarning, stacklevel=3)

@@ -1,0 +1,66 @@
+"""The reverse recovery of a diode on its own."""
+
+from pyfmu import engines
+from pyfmu.circuits import figures
+from pyfmu.circuits.recovery import RAMP_TIME, RecoveryCircuit, RecoveryLoop
+from pyfmu.circuits.system import DEFAULT_TOLERANCE, Run, Segment
+from pyfmu.circuits.traces import UnfinishedError
+from pyfmu.devices import load_device
+from pyfmu.errors import InputError
+from pyfmu.physics import diode
+from pyfmu.physics.silicon import ZERO_CELSIUS
+from pyfmu.physics.storage import DEFAULT_ORDER
+from pyfmu.studies.bench import DeviceLike, settled_leakage, trace
+from pyfmu.studies.checks import check_diode, check_options
+from pyfmu.studies.result import Result, span_around
+
+
+def recovery(
+    device: DeviceLike,
+    *,
+    current: float,
+    voltage: float,
+    inductance: float,
+    damping: float | None = None,
+    temp: float = 25.0,
+    engine: str = "kernel",
+    order: int = DEFAULT_ORDER,
+    duration: float | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
+) -> Result:
+    """A source behind `inductance` carries the forward `current`, and at t = 0 ramps to minus `voltage` in 1 ns.
+
+    `damping` is a resistor across the inductance. `duration` defaults to what lets the recovery end.
+    """
+    check_options(current=current, voltage=voltage, damping=damping, temp=temp, duration=duration, tolerance=tolerance)
+    loaded = load_device(device)
+    check_diode(loaded, voltage, temp)
+    loop = RecoveryLoop(
+        current=current, voltage=voltage, inductance=inductance, damping_conductance=1 / damping if damping else 0.0
+    )
+    run = recovery_run(loaded.diode, loop, temp + ZERO_CELSIUS, order, duration, tolerance)  # type: ignore[arg-type]
+    waveforms = engines.solve(run, engine)
+    v, i = trace(waveforms, "v_diode"), trace(waveforms, "i_diode")
+    try:
+        event = figures.recovery(v, i, settled_leakage(-i))
+    except UnfinishedError as error:
+        if duration:
+            raise InputError(f"duration is too short for the recovery to end: {error}") from error
+        raise
+    measured = {"v_f_V": float(v.values[0]), **event.figures, "solve_time_s": waveforms.solve_time}
+    setting = {"current_A": loop.current, "voltage_V": loop.voltage, "inductance_H": loop.inductance}
+    setting |= ({"damping_ohm": float(damping)} if damping else {}) | {"temp_C": float(temp)}
+    spans = {"recovery": span_around(event._replace(start=0.0), 0.0, run.duration)}
+    return Result("recovery", loaded, engine, setting, measured, waveforms, spans, run)
+
+
+def recovery_run(
+    p: diode.Diode, loop: RecoveryLoop, temperature: float, order: int, duration: float | None, tolerance: float
+) -> Run:
+    if duration is None:
+        ramp = loop.inductance * loop.current / loop.voltage
+        plasma = diode.settling_time(p, temperature)
+        ringing = (loop.inductance * diode.capacitance(p, loop.voltage, temperature)) ** 0.5
+        duration = 10 * RAMP_TIME + 1.5 * ramp + 6 * plasma + 30 * ringing
+    segments = [Segment(RAMP_TIME, (1 / RAMP_TIME, temperature)), Segment(duration - RAMP_TIME, (0.0, temperature))]
+    return Run(RecoveryCircuit(order), {"diode": p, "loop": loop}, segments, tolerance)

@@ -1,0 +1,118 @@
+"""The double-pulse test. It starts at the end of the first pulse, in the steady on-state."""
+
+from pyfmu import engines
+from pyfmu.circuits import figures
+from pyfmu.circuits.chopper import Chopper
+from pyfmu.circuits.system import DEFAULT_TOLERANCE, Waveforms
+from pyfmu.circuits.traces import UnfinishedError
+from pyfmu.errors import InputError
+from pyfmu.physics import diode as pin
+from pyfmu.physics import igbt
+from pyfmu.physics.silicon import ZERO_CELSIUS
+from pyfmu.physics.storage import DEFAULT_ORDER
+from pyfmu.physics.wiring import Wiring
+from pyfmu.studies.bench import Bench, DeviceLike, conditions, settled_leakage, trace, with_shorthands
+from pyfmu.studies.checks import check_options, warn
+from pyfmu.studies.result import Result, span_around
+
+LEAD_TIME = 0.2e-6  # s of the first pulse that are shown
+_TIME_CONSTANTS = 7
+
+
+def double_pulse(
+    device: DeviceLike,
+    *,
+    vdc: float,
+    current: float,
+    diode: DeviceLike | None = None,
+    rg: float | None = None,
+    rg_off: float | None = None,
+    vg_on: float | None = None,
+    vg_off: float | None = None,
+    stray: float | None = None,
+    temp: float = 25.0,
+    engine: str = "kernel",
+    wiring: Wiring = Wiring(),
+    self_heating: bool = True,
+    order: int = DEFAULT_ORDER,
+    windows: str = "iec",
+    off_time: float | None = None,
+    on_time: float | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
+) -> Result:
+    """Turn `device` off and on again at the bus voltage `vdc` and the load `current`, starting at `temp` °C.
+
+    `rg`, `rg_off`, `vg_on`, `vg_off` and `stray` are shorthands for the entries of `wiring`, and override them.
+    `off_time` and `on_time` default to what lets gate, plasma and ringing settle.
+    """
+    figures.check_windows(windows)
+    check_options(off_time=off_time, on_time=on_time)
+    wiring = with_shorthands(wiring, rg=rg, rg_off=rg_off, vg_on=vg_on, vg_off=vg_off, stray=stray)
+    bench = Bench.checked(device, diode, wiring, vdc, current, temp)
+    enough_off, enough_on = settling_times(bench)
+    gate = [(LEAD_TIME, 1), (off_time or enough_off, 0), (on_time or enough_on, 1)]
+    run = bench.run(Chopper(order, self_heating), gate, tolerance)
+
+    waveforms = engines.solve(run, engine)
+    bench.check_saturation(waveforms, 0.0)
+    try:
+        measured, spans = measure(bench, waveforms, LEAD_TIME + gate[1][0], windows)
+    except UnfinishedError as error:
+        if off_time or on_time:
+            raise InputError(f"off_time or on_time is too short for the switching to end: {error}") from error
+        raise
+    rated = bench.device.ratings.voltage
+    if 0 < rated < max(waveforms["v_switch"].max(), -waveforms["v_diode"].min()):
+        warn(f"the peak voltage is above the {rated:g} V that {bench.device.name} is rated for")
+    setting = conditions(wiring, vdc, current, temp)
+    return Result("double pulse", bench.device, engine, setting, measured, waveforms, spans, run)
+
+
+def settling_times(bench: Bench) -> tuple[float, float]:
+    """How long the off and on intervals need to be."""
+    switch, diode, wiring = (bench.parameters[name] for name in ("switch", "diode", "wiring"))
+    plasma = max(igbt.settling_time(switch, bench.temperature), pin.settling_time(diode, bench.temperature))
+    gate_capacitance = switch.gate_capacitance + switch.inversion_capacitance + switch.oxide_capacitance
+    node = igbt.capacitances(switch, bench.vdc, bench.temperature)[1] + pin.capacitance(diode, bench.vdc, 300.0)
+    node += wiring.snubber_capacitance + wiring.load_capacitance
+    both = 1e-6 + _TIME_CONSTANTS * (
+        wiring.driver_time_constant + wiring.snubber_capacitance * wiring.snubber_resistance
+    )
+    both += _TIME_CONSTANTS * wiring.bus_inductance * bench.current / bench.vdc
+    both += 100 * (wiring.bus_inductance * node) ** 0.5
+
+    def gate_time(external: float, drive: float) -> float:
+        resistance = external + switch.gate_resistance
+        miller_charge = bench.vdc * igbt.miller_capacitance(switch, bench.vdc, bench.current)
+        return float(resistance * (_TIME_CONSTANTS * gate_capacitance + 4 * miller_charge / drive))
+
+    threshold = igbt.threshold(switch, bench.temperature)
+    off = both + gate_time(wiring.gate_resistance_off, threshold - wiring.gate_voltage_off)
+    on = both + gate_time(wiring.gate_resistance_on, wiring.gate_voltage_on - threshold)
+    # A load inductor's current keeps rising in the second pulse, so that is kept short.
+    rising = 0.2 * bench.current * wiring.load_inductance / bench.vdc if wiring.load_inductance else float("inf")
+    charging = 4 * node * bench.vdc / bench.current
+    return off + charging + _TIME_CONSTANTS * plasma, max(on, min(on + _TIME_CONSTANTS * plasma, rising))
+
+
+def measure(
+    bench: Bench, waveforms: Waveforms, on_at: float, windows: str
+) -> tuple[figures.Figures, dict[str, tuple[float, float]]]:
+    """The figures of a double pulse whose second pulse is commanded at `on_at`, and the spans of its edges."""
+    end = float(waveforms.time[-1])
+    off = figures.turn_off(bench.edge(waveforms, LEAD_TIME, on_at, False), windows)
+    on = figures.turn_on(bench.edge(waveforms, on_at, end, True), windows)
+    v_diode, i_diode = (trace(waveforms, name).between(on_at) for name in ("v_diode", "i_diode"))
+    recovery = figures.recovery(v_diode, i_diode, settled_leakage(-i_diode))
+    measured = {
+        **on.figures,
+        **off.figures,
+        **recovery.figures,
+        "v_on_V": float(waveforms["v_switch"][0]),
+        "v_f_V": float(v_diode.values[0]),
+        "t_j_switch_max_C": float(waveforms["t_j_switch"].max()) - ZERO_CELSIUS,
+        "t_j_diode_max_C": float(waveforms["t_j_diode"].max()) - ZERO_CELSIUS,
+        "solve_time_s": waveforms.solve_time,
+    }
+    both = on._replace(end=max(on.end, recovery.end))
+    return measured, {"turn_off": span_around(off, 0.0, on_at), "turn_on": span_around(both, LEAD_TIME, end)}

@@ -1,0 +1,81 @@
+"""Many pulses in a row, each resolved, while the junctions warm."""
+
+from contextlib import suppress
+
+from pyfmu import engines
+from pyfmu.circuits import figures
+from pyfmu.circuits.chopper import Chopper
+from pyfmu.circuits.system import DEFAULT_TOLERANCE, Waveforms
+from pyfmu.circuits.traces import UnfinishedError
+from pyfmu.errors import InputError
+from pyfmu.physics.silicon import ZERO_CELSIUS
+from pyfmu.physics.storage import DEFAULT_ORDER
+from pyfmu.physics.wiring import Wiring
+from pyfmu.studies.bench import Bench, DeviceLike, conditions, trace, with_shorthands
+from pyfmu.studies.checks import check_options
+from pyfmu.studies.double_pulse import LEAD_TIME
+from pyfmu.studies.result import Result, span_around
+
+MOST_PULSES = 500
+"""Each keeps about 1 MB of waveforms."""
+
+
+def pulse_train(
+    device: DeviceLike,
+    *,
+    vdc: float,
+    current: float,
+    frequency: float,
+    duty: float = 0.5,
+    pulses: int = 20,
+    diode: DeviceLike | None = None,
+    temp: float = 25.0,
+    engine: str = "kernel",
+    wiring: Wiring = Wiring(),
+    order: int = DEFAULT_ORDER,
+    tolerance: float = DEFAULT_TOLERANCE,
+    **shorthands: float | None,
+) -> Result:
+    """Switch `current` at `frequency`, starting from the off-state with everything at the coolant's `temp` in °C.
+
+    `shorthands` are `rg`, `rg_off`, `vg_on`, `vg_off` and `stray`, as for `double_pulse`. The result's `events`
+    hold each pulse's figures, and its `figures` the last one's.
+    """
+    check_options(frequency=frequency, duty=duty)
+    if not isinstance(pulses, int) or not 1 <= pulses <= MOST_PULSES:
+        raise InputError(f"pulses must be a whole number from 1 to {MOST_PULSES}, not {pulses!r}")
+    wiring = with_shorthands(wiring, **shorthands)
+    bench = Bench.checked(device, diode, wiring, vdc, current, temp)
+    period = 1 / frequency
+    gate = [(LEAD_TIME, 0), *[(duty * period, 1), ((1 - duty) * period, 0)] * pulses]
+    run = bench.run(Chopper(order), gate, tolerance)
+    waveforms = engines.solve(run, engine)
+
+    events, spans = [], {}
+    for start in (LEAD_TIME + k * period for k in range(pulses)):
+        measured, spans = _pulse(bench, waveforms, start, start + duty * period, start + period)
+        events.append(measured)
+    setting = conditions(wiring, vdc, current, temp) | {"frequency_Hz": frequency, "duty": duty, "pulses": pulses}
+    last = events[-1] | {"solve_time_s": waveforms.solve_time}
+    return Result("pulse train", bench.device, engine, setting, last, waveforms, spans, run, events)
+
+
+def _pulse(
+    bench: Bench, waveforms: Waveforms, start: float, off_at: float, end: float
+) -> tuple[figures.Figures, dict[str, tuple[float, float]]]:
+    measured: figures.Figures = {"time_s": start, "e_on_J": None, "e_off_J": None}
+    spans = {}
+    edges = (
+        ("turn_on", figures.turn_on, "e_on_J", start, off_at),
+        ("turn_off", figures.turn_off, "e_off_J", off_at, end),
+    )
+    for name, read, key, since, until in edges:
+        with suppress(UnfinishedError):  # the next edge came first
+            event = read(bench.edge(waveforms, since, until, name == "turn_on"))
+            measured[key], spans[name] = event.figures[key], span_around(event, 0.0, until)
+    measured["v_on_V"] = trace(waveforms, "v_switch").at(off_at)
+    for part in ("switch", "diode"):
+        measured[f"heat_{part}_J"] = trace(waveforms, f"heat_{part}").integral(start, end)
+        hottest = trace(waveforms, f"t_j_{part}").between(start, end).peak()[1]
+        measured[f"t_j_{part}_max_C"] = hottest - ZERO_CELSIUS
+    return measured, spans
