@@ -6,9 +6,9 @@ import unicodedata
 from collections import Counter
 
 from pyfmu.errors import InputError
+from pyfmu.physics.silicon import ZERO_CELSIUS
 
 MAX_RANGE_COUNT = 10_000
-ZERO_CELSIUS = 273.15
 
 _PREFIXES = {"": 0, "p": -12, "n": -9, "u": -6, "μ": -6, "m": -3, "k": 3, "K": 3, "M": 6, "G": 9}
 _SHOWN_PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}

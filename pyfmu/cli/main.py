@@ -1,0 +1,116 @@
+"""The `pyfmu` command: finds the subcommand, and turns every way of ending into a message and an exit status."""
+
+import argparse
+import io
+import logging
+import os
+import re
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+
+from pyfmu import __version__
+from pyfmu.errors import InputError, PyfmuError, PyfmuWarning
+
+COMMANDS = {
+    "dpt": "Simulate a double-pulse test: switching energies, peaks and delays.",
+    "recovery": "Simulate a diode's reverse recovery.",
+    "sweep": "Run double-pulse tests over lists or ranges of conditions, on all cores.",
+    "export": "Write a device's model for another simulator.",
+    "devices": "List the bundled devices, or show one.",
+}
+"""Only the chosen command's module is imported, which keeps start-up short."""
+
+_INTERRUPTED, _BROKEN_PIPE = 130, 141  # as a shell reports these signals
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # µ and Ω are missing from some consoles
+    try:
+        try:
+            with _messages_to_stderr():
+                arguments = _parse(list(sys.argv[1:] if argv is None else argv))
+                arguments.run(arguments)
+        finally:
+            sys.stdout.flush()
+    except SystemExit as stop:  # from argparse: help, version or a usage error
+        return int(stop.code or 0)
+    except PyfmuError as error:
+        return _fail(str(error), 2 if isinstance(error, InputError) else 1)
+    except KeyboardInterrupt:
+        return _fail("interrupted", _INTERRUPTED)
+    except BrokenPipeError:
+        # Python flushes once more at exit, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    except Exception as error:
+        if os.environ.get("PYFMU_DEBUG"):
+            raise
+        return _fail(f"unexpected {type(error).__name__}: {error} (set PYFMU_DEBUG=1 to see where)", 1)
+    return 0
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"error: {message}", file=sys.stderr)
+    return status
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="pyfmu",
+        description="Physics-based models of power semiconductors.",
+        epilog="For example: pyfmu dpt SKM400GA173D --vdc 800 --current 100 --rg 5 --stray 60n --out report",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"pyfmu {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        # Without abbreviations, a new option cannot break a script.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if words[:1] == [name]:
+            module = import_module(f"pyfmu.cli.{name}")
+            module.configure(command)
+            command.add_argument("--json", action="store_true", help="print one JSON object, in SI units")
+            command.set_defaults(run=module.run)
+    if not words:
+        parser.print_help(sys.stderr)
+        raise SystemExit(2)
+    return parser.parse_args(_with_negative_values_attached(words))
+
+
+def _with_negative_values_attached(words: list[str]) -> list[str]:
+    """argparse takes `-40,25` or `-15V` for an option, unless it is written `--temp=-40,25`."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.match(r"-[\d.]", word) and re.fullmatch(r"--[\w-]+", joined[-1]):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+class _Stderr(logging.Handler):
+    """Looks standard error up each time, because a progress bar stands in for it while it runs."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(f"{'warning: ' if record.levelno >= logging.WARNING else ''}{record.getMessage()}", file=sys.stderr)
+
+
+@contextmanager
+def _messages_to_stderr() -> Iterator[None]:
+    logger, handler = logging.getLogger("pyfmu"), _Stderr()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", PyfmuWarning)
+            warnings.showwarning = lambda message, *_, **__: logger.warning("%s", message)
+            yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)

@@ -1,0 +1,77 @@
+"""Options that several commands share."""
+
+import os
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from pyfmu.devices.catalogue import device_path
+from pyfmu.engines import ENGINES
+from pyfmu.errors import InputError
+from pyfmu.physics.storage import DEFAULT_ORDER, ORDERS
+from pyfmu.quantities import parse_quantity, parse_values, shown_unit
+
+
+def converter(convert: Callable[[str], Any]) -> Callable[[str], Any]:
+    """An argparse type that keeps the message of an InputError."""
+
+    def converted(text: str) -> Any:
+        try:
+            return convert(text)
+        except InputError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    return converted
+
+
+def add_quantity(
+    group: _ActionsContainer, flag: str, unit: str, meaning: str, *, many: bool = False, required: bool = False
+) -> None:
+    """An option that takes a number in `unit` or, with `many`, a list or range of them."""
+    parse: Callable[[str, str], Any] = parse_values if many else parse_quantity
+    group.add_argument(
+        flag,
+        type=converter(lambda text: parse(text, unit)),
+        metavar={"Ohm": "OHM", "degC": "°C", "1": "NUMBER"}.get(unit, shown_unit(unit)),
+        required=required,
+        help=meaning.replace("%", "%%"),
+    )
+
+
+def add_device(parser: ArgumentParser) -> None:
+    parser.add_argument("device", metavar="DEVICE", help="a bundled name (see `pyfmu devices`) or a device file")
+
+
+def add_engine(group: _ActionsContainer) -> None:
+    group.add_argument("--engine", type=str.lower, choices=ENGINES, help="what solves the circuit (default kernel)")
+
+
+def add_order(group: _ActionsContainer) -> None:
+    meaning = f"Fourier terms of the carrier profile, {ORDERS[0]} to {ORDERS[-1]} (default {DEFAULT_ORDER})"
+    group.add_argument("--order", type=int, metavar="N", help=meaning)
+
+
+def add_out(parser: ArgumentParser, meaning: str = "write CSV, plots and report.html", required: bool = False) -> None:
+    parser.add_argument("--out", type=_folder, metavar="DIR", required=required, help=meaning)
+
+
+def _folder(text: str) -> Path:
+    """Checked before the work starts, so that a long run is not lost at its end."""
+    folder = Path(os.path.expanduser(text))
+    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.exists(path))
+    if not text or not existing.is_dir():
+        raise ArgumentTypeError(f"{str(existing) if text else text!r} is not a folder")
+    if not os.access(existing, os.W_OK):
+        raise ArgumentTypeError(f"cannot write in {existing}")
+    return folder
+
+
+def given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    """Those options that the user set. The others keep the Python function's defaults."""
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def device_files(arguments: Namespace) -> list[Path]:
+    """The files behind DEVICE and --diode, which no output may replace."""
+    return [device_path(name) for name in (arguments.device, getattr(arguments, "diode", None)) if name]

@@ -1,0 +1,78 @@
+"""What commands print: results on standard output, progress on standard error."""
+
+import json
+import logging
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from pyfmu.cli.options import device_files
+from pyfmu.report import labels, write_report
+
+if TYPE_CHECKING:
+    from pyfmu.studies.result import Result
+
+_LOG_INTERVAL = 5.0  # s, between progress lines where there is no terminal for a bar
+
+logger = logging.getLogger("pyfmu")
+
+
+def print_json(content: Mapping[str, Any]) -> None:
+    print(json.dumps(content, indent=2, allow_nan=False))
+
+
+def print_file(text: str) -> None:
+    """Print a file's content as UTF-8 whatever the locale, so that redirecting it gives a valid file."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode())
+
+
+def print_table(rows: Sequence[Sequence[str]], indent: str = "") -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print(indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def write_out(arguments: Namespace, subject: Any, **details: Any) -> dict[str, list[str]]:
+    """Write the report if --out asks for it. Returns what that adds to the JSON."""
+    if arguments.out is None:
+        return {}
+    files = write_report(subject, arguments.out, inputs=device_files(arguments), **details)
+    logger.info("Report: %s", files[-1])
+    return {"files": [str(file) for file in files]}
+
+
+def show_result(arguments: Namespace, result: "Result") -> None:
+    files = write_out(arguments, result)
+    if arguments.json:
+        print_json(
+            {"device": result.device.name, "engine": result.engine, **result.conditions, **result.figures} | files
+        )
+        return
+    print(f"{result.device.name}: {result.kind}, {result.engine} engine\n{labels.summary(result.conditions)}\n")
+    print_table(labels.rows(result.figures), indent="  ")
+
+
+@contextmanager
+def progress(noun: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a callback for (done, total): a bar on a terminal, an occasional line elsewhere."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task(noun, total=None)
+            yield lambda done, total: bar.update(task, completed=done, total=total)
+        return
+    last = time.monotonic()
+
+    def log(done: int, total: int) -> None:
+        nonlocal last
+        if time.monotonic() - last > _LOG_INTERVAL:
+            last = time.monotonic()
+            logger.info("%d of %d %s", done, total, noun)
+
+    yield log

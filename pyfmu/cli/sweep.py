@@ -1,0 +1,34 @@
+"""`pyfmu sweep`"""
+
+from argparse import ArgumentParser, Namespace
+
+import pyfmu
+from pyfmu.cli import chopper_options, options, output
+from pyfmu.devices import load_device
+from pyfmu.errors import InputError, SimulationError
+from pyfmu.report import labels, sweep_points
+
+
+def configure(parser: ArgumentParser) -> None:
+    chopper_options.configure(parser, many=True)
+    parser.add_argument("--jobs", type=int, metavar="N", help="points solved at once (default: one for each core)")
+
+
+def run(arguments: Namespace) -> None:
+    if arguments.jobs is not None and arguments.jobs < 1:
+        raise InputError(f"--jobs must be at least 1, not {arguments.jobs}")
+    device = load_device(arguments.device)
+    keywords = chopper_options.keywords(arguments) | options.given(arguments, ["jobs"])
+    with output.progress("points") as progress:
+        points = pyfmu.sweep(device, progress=progress, **keywords)
+    files = output.write_out(arguments, points, device=device)
+    if arguments.json:
+        output.print_json({"device": device.name, "points": points, **files})
+    else:
+        print(f"{device.name}: sweep\n{labels.summary(sweep_points.fixed(points))}\n")
+        output.print_table(sweep_points.table(points))
+    if failed := [point for point in points if not point["ok"]]:
+        where = labels.summary({key: failed[0][key] for key in sweep_points.swept(points)})
+        raise SimulationError(
+            f"{len(failed)} of {len(points)} points failed; the first ({where}): {failed[0]['error']}"
+        )

@@ -1,0 +1,88 @@
+"""Readable names and units for the keys of conditions and figures, on the terminal and in reports."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from pyfmu.quantities import format_quantity
+
+
+class Label(NamedTuple):
+    symbol: str
+    meaning: str
+
+
+_LABELS = {
+    "vdc_V": Label("Vdc", "Bus voltage"),
+    "voltage_V": Label("V", "Reverse voltage"),
+    "current_A": Label("I", "Current"),
+    "rg_ohm": Label("Rg", "Gate resistor"),
+    "rg_off_ohm": Label("Rg,off", "Turn-off gate resistor"),
+    "vg_on_V": Label("Vg,on", "Driver's on voltage"),
+    "vg_off_V": Label("Vg,off", "Driver's off voltage"),
+    "stray_H": Label("Lstray", "Stray inductance"),
+    "inductance_H": Label("L", "Inductance"),
+    "damping_ohm": Label("Rdamp", "Damping resistor"),
+    "temp_C": Label("T", "Temperature"),
+    "frequency_Hz": Label("f", "Switching frequency"),
+    "duty": Label("duty", "Duty cycle"),
+    "pulses": Label("pulses", "Pulses"),
+    "time_s": Label("t", "Start of the pulse"),
+    "e_on_J": Label("Eon", "Turn-on energy"),
+    "e_off_J": Label("Eoff", "Turn-off energy"),
+    "e_rec_J": Label("Erec", "Recovery energy"),
+    "v_on_V": Label("Von", "On-state voltage"),
+    "v_f_V": Label("VF", "Diode forward voltage"),
+    "v_peak_V": Label("Vpeak", "Peak switch voltage"),
+    "i_peak_A": Label("Ipeak", "Peak switch current"),
+    "t_d_on_s": Label("td(on)", "Turn-on delay"),
+    "t_r_s": Label("tr", "Current rise time"),
+    "dv_dt_on_V_per_s": Label("dv/dt(on)", "Voltage slope at turn-on"),
+    "di_dt_on_A_per_s": Label("di/dt(on)", "Current slope at turn-on"),
+    "t_d_off_s": Label("td(off)", "Turn-off delay"),
+    "t_f_s": Label("tf", "Current fall time"),
+    "dv_dt_off_V_per_s": Label("dv/dt(off)", "Voltage slope at turn-off"),
+    "di_dt_off_A_per_s": Label("di/dt(off)", "Current slope at turn-off"),
+    "i_rm_A": Label("IRM", "Peak recovery current"),
+    "v_rm_V": Label("VRM", "Peak reverse voltage"),
+    "q_rr_C": Label("Qrr", "Recovered charge"),
+    "t_rr_s": Label("trr", "Recovery time"),
+    "t_a_s": Label("ta", "Recovery, up to its peak"),
+    "t_b_s": Label("tb", "Recovery, after its peak"),
+    "softness": Label("tb/ta", "Softness"),
+    "heat_switch_J": Label("Eswitch", "Switch's heat in a period"),
+    "heat_diode_J": Label("Ediode", "Diode's heat in a period"),
+    "t_j_switch_max_C": Label("Tj,switch", "Switch's peak temperature"),
+    "t_j_diode_max_C": Label("Tj,diode", "Diode's peak temperature"),
+    "solve_time_s": Label("", "Time spent solving"),
+}
+_RANKS = {key: rank for rank, key in enumerate(_LABELS)}
+_UNITS = {"V_per_s": "V/s", "A_per_s": "A/s", "ohm": "Ohm"} | {u: u for u in ("V", "A", "H", "F", "J", "W", "s", "Hz")}
+
+
+def label(key: str) -> Label:
+    return _LABELS.get(key, Label(key, key))
+
+
+def unit(key: str) -> str:
+    if key.endswith("_C"):
+        return "C" if key.startswith("q_") else "degC"
+    return next((unit for suffix, unit in _UNITS.items() if key.endswith(f"_{suffix}")), "1")
+
+
+def shown(key: str, value: float | None) -> str:
+    if value is None:
+        return "n/a"
+    if unit(key).endswith("/s"):
+        return f"{format_quantity(value * 1e-6, unit(key)[0])}/µs"
+    return format_quantity(value, unit(key))
+
+
+def rows(values: Mapping[str, float | None]) -> list[list[str]]:
+    """Meaning, symbol and value, with the figures that matter most first."""
+    keys = sorted(values, key=lambda key: _RANKS.get(key, len(_RANKS)))
+    return [[label(key).meaning, label(key).symbol, shown(key, values[key])] for key in keys]
+
+
+def summary(values: Mapping[str, float | None]) -> str:
+    """Such as "Vdc = 800 V, I = 100 A"."""
+    return ", ".join(f"{label(key).symbol} = {shown(key, value)}" for key, value in values.items())

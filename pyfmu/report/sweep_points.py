@@ -1,0 +1,35 @@
+"""Reading the points of a sweep: what was varied, what was not, and a table of the main figures."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+from pyfmu.report import labels
+
+Points: TypeAlias = Sequence[dict[str, Any]]
+
+CONDITIONS = ("vdc_V", "current_A", "rg_ohm", "rg_off_ohm", "vg_on_V", "vg_off_V", "stray_H", "temp_C")
+MAIN_FIGURES = ("e_on_J", "e_off_J", "e_rec_J", "v_peak_V", "i_rm_A", "v_on_V")
+
+
+def levels(points: Points, key: str) -> list[float]:
+    return sorted({point[key] for point in points})
+
+
+def swept(points: Points) -> list[str]:
+    """The conditions that vary, without a turn-off resistor that only follows the turn-on one."""
+    keys = [key for key in CONDITIONS if len(levels(points, key)) > 1]
+    follows = all(point["rg_off_ohm"] == point["rg_ohm"] for point in points)
+    return [key for key in keys if not (follows and key == "rg_off_ohm")]
+
+
+def fixed(points: Points) -> dict[str, float]:
+    return {key: points[0][key] for key in CONDITIONS if len(levels(points, key)) == 1}
+
+
+def table(points: Points, limit: int | None = None) -> list[list[str]]:
+    """A header, then a row for each point. A point that failed has its error in a last column."""
+    keys = [*swept(points), *MAIN_FIGURES]
+    rows = [[labels.label(key).symbol for key in keys]]
+    rows += [[labels.shown(key, point[key]) for key in keys] for point in points[:limit]]
+    errors = [point.get("error", "") for point in points[:limit]]
+    return [[*row, error] for row, error in zip(rows, ["Error", *errors], strict=True)] if any(errors) else rows
