@@ -32,7 +32,7 @@ def read_device(path: Path) -> Device:
     top = read_toml(path)
     version = top.entries.get("format", FORMAT)
     if type(version) is not int or version < 1:
-        raise top.error(f"format must be a whole number, such as {FORMAT}", "format")
+        raise top.error(f"format must be a whole number without quotes, such as {FORMAT}", "format")
     if version > FORMAT:
         raise top.error(f"format {version} is newer than this pyfmu reads ({FORMAT}); upgrade pyfmu-power", "format")
     top.allow(("format", *TEXTS, *TABLES))

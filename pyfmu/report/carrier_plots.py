@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from pyfmu.circuits.system import Array
 from pyfmu.report.style import grid
-from pyfmu.report.waveform_plots import Span, span_title, time_axis
+from pyfmu.report.waveform_plots import Span, time_axis
 from pyfmu.studies.result import CarrierProfile
 
 _MAP_TIMES, _MAP_DEPTHS, _SNAPSHOTS = 400, 240, 7
@@ -27,8 +27,8 @@ def carrier_figure(profile: CarrierProfile, spans: Mapping[str, Span], side: str
     depth_label, width = f"Depth from the {side} (µm)", profile.base_width / _MICROMETRE
     colours = colormaps["viridis"](np.linspace(0, 0.9, _SNAPSHOTS))
 
-    for (above, below), (name, span), density in zip(axes.T, spans.items(), maps, strict=True):
-        tick, time_label = time_axis(span)
+    for (above, below), (title, span), density in zip(axes.T, spans.items(), maps, strict=True):
+        tick, time_unit = time_axis(span)
         times = np.linspace(0, (span[1] - span[0]) / tick, _MAP_TIMES)
         image = above.imshow(
             density.T / unit,
@@ -39,11 +39,11 @@ def carrier_figure(profile: CarrierProfile, spans: Mapping[str, Span], side: str
             vmin=0,
             vmax=peak / unit,
         )
-        above.set(title=span_title(name), xlabel=time_label)
+        above.set(title=title, xlabel=f"Time ({time_unit})")
         above.grid(False)
         for k, colour in zip(_snapshots(density), colours, strict=False):
             above.plot(times[k], 0.975 * width, "v", color=colour, markeredgecolor="white", clip_on=False, markersize=9)
-            label = f"{float(f'{times[k]:.3g}'):g} {time_label[time_label.index('(') + 1 : -1]}"
+            label = f"{float(f'{times[k]:.3g}'):g} {time_unit}"
             below.plot(depths / _MICROMETRE, np.nan_to_num(density[k]) / unit, color=colour, label=label)
         below.set(xlabel=depth_label, xlim=(0, width), ylim=(0, 1.25 * peak / unit))
         below.legend(ncols=4, loc="upper center", columnspacing=1.0, handlelength=1.2)
@@ -62,12 +62,12 @@ def _resampled(profile: CarrierProfile, times: Array, depths: Array) -> Array:
     # The edges are sampled half a step inside, so that a depleted layer too thin to see leaves no stripe.
     inside = np.clip(depths, depths[1] / 2, depths[-1] - depths[1] / 2)
     rows = [np.interp(inside, x, p, left=np.nan, right=np.nan) for x, p in zip(positions, densities, strict=True)]
-    return np.maximum(np.array(rows), 0.0)
+    return np.asarray(np.maximum(rows, 0.0))
 
 
 def _snapshots(density: Array) -> list[int]:
-    """Rows at even steps of the profile's change, since most of it happens in a small part of the time."""
-    steps = np.abs(np.diff(np.nan_to_num(density), axis=0)).sum(axis=1)
+    """Rows at even steps of the stored charge, since most of its change happens in a small part of the time."""
+    steps = np.abs(np.diff(np.nansum(density, axis=1)))
     change = np.append(0.0, np.cumsum(steps))
     rows = np.searchsorted(change, np.linspace(0, change[-1], _SNAPSHOTS)[:-1])
     return sorted({*rows.tolist(), len(density) - 1})

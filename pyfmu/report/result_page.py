@@ -9,10 +9,11 @@ from pyfmu.quantities import format_quantity
 from pyfmu.report import labels
 from pyfmu.report.carrier_plots import carrier_figure
 from pyfmu.report.page import Page
-from pyfmu.report.waveform_plots import pulse_figure, span_title, temperature_figure, waveform_figure
+from pyfmu.report.waveform_plots import Span, pulse_figure, temperature_figure, waveform_figure
 from pyfmu.studies.result import Result
 
 _SIDES: dict[Literal["switch", "diode"], str] = {"switch": "collector", "diode": "anode"}
+_TITLES = {"turn_off": "Switch turns off", "turn_on": "Switch turns on", "recovery": "Reverse recovery"}
 _SIGNS = "The diode's voltage and current are positive in its forward direction."
 
 
@@ -36,12 +37,16 @@ def result_page(result: Result) -> Page:
     return page
 
 
+def _edges(result: Result) -> dict[str, Span]:
+    return {_TITLES.get(name, name): span for name, span in result.spans.items()}
+
+
 def _add_waveforms(page: Page, result: Result) -> None:
     waveforms = result.waveforms
     page.heading("Waveforms")
     if result.spans:
-        edges = {span_title(name): span for name, span in result.spans.items()}
-        page.plot("edges", waveform_figure(waveforms, edges), _SIGNS)
+        caption = f"Time counts from the start of each view. {_SIGNS}"
+        page.plot("edges", waveform_figure(waveforms, _edges(result)), caption)
     whole = waveform_figure(waveforms, {"Whole test": (0.0, float(waveforms.time[-1]))}, list(result.spans.values()))
     page.plot("waveforms", whole, "The shaded times are enlarged above." if result.spans else _SIGNS)
     if "t_j_switch" in waveforms.signals:
@@ -61,10 +66,11 @@ def _add_carriers(page: Page, result: Result) -> None:
         if result.spans and (profile := result.carrier_profile(part)) is not None:
             page.heading(f"Carriers in the {part}'s base")
             caption = (
-                f"Above: density over time and depth, at the {'switch' if len(result.spans) > 1 else part}'s edges; "
-                "grey is depleted or swept clear. Below: profiles at the times marked above."
+                "Above: density over time and depth; grey is depleted or swept clear. Below: profiles at the times "
+                "marked above. Ripple while an edge moves fast is not physical: it comes from cutting off the "
+                "Fourier series, and shrinks with a higher order. Where it dips below zero, zero is drawn."
             )
-            page.plot(f"carriers_{part}", carrier_figure(profile, result.spans, side), caption)
+            page.plot(f"carriers_{part}", carrier_figure(profile, _edges(result), side), caption)
 
 
 def _parameters(result: Result) -> str:

@@ -24,7 +24,7 @@ def sweep_page(points: Points, device: Device | None) -> Page:
     for key in swept:
         # The option with the most values after this one gives the curves; the rest are held at a middle value.
         others = [other for other in swept if other != key]
-        held = _middle(points, others[1:])
+        held = _middle([point for point in points if point["ok"]] or points, others[1:])
         chosen = [point for point in points if all(point[other] == value for other, value in held.items())]
         page.heading(f"Against {labels.label(key).meaning.lower()}")
         figure = _figure(chosen, key, others[0] if others else None)
@@ -34,7 +34,8 @@ def sweep_page(points: Points, device: Device | None) -> Page:
     if len(points) > _MOST_ROWS:
         page.text(f"The first {_MOST_ROWS}; sweep.csv holds them all.")
     page.tables(sweep_points.table(points, _MOST_ROWS))
-    columns = list(dict.fromkeys([*(key for point in points for key in point if key != "error"), "error"]))
+    figures = (key for point in points for key in point if key != "error")
+    columns = list(dict.fromkeys([*sweep_points.CONDITIONS, "ok", *figures, "error"]))
     page.csv("sweep", columns, ([point.get(key) for key in columns] for point in points))
     if device:
         page.device(device)

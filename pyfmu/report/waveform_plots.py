@@ -33,14 +33,9 @@ _COLOURS = {"switch": BLUE, "diode": RED, "gate": GREEN}
 _LEAST_TEMPERATURE_RANGE = 1.0  # K; so that rounding errors are not magnified
 
 
-def span_title(name: str) -> str:
-    return name.replace("_", "-").capitalize()
-
-
 def time_axis(span: Span) -> tuple[float, str]:
-    """The divisor and label for times counted from the start of `span`."""
-    divisor, unit = scale(span[1] - span[0], "s")
-    return divisor, f"Time after {labels.shown('time_s', span[0])} ({unit})" if span[0] else f"Time ({unit})"
+    """The divisor and unit for times counted from the start of `span`."""
+    return scale(span[1] - span[0], "s")
 
 
 def covering(time: Array, span: Span) -> slice:
@@ -59,7 +54,7 @@ def waveform_figure(waveforms: Waveforms, spans: Mapping[str, Span], marked: Seq
             for mark in marked:
                 ax.axvspan(*(np.array(mark) - span[0]) / time_axis(span)[0], color="#000", alpha=0.06, linewidth=0)
         column[0].set_title(title)
-        column[-1].set_xlabel(time_axis(span)[1])
+        column[-1].set_xlabel(f"Time ({time_axis(span)[1]})")
     if len(axes[0, 0].lines) > 1:
         figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
     figure.align_ylabels()
@@ -72,7 +67,7 @@ def temperature_figure(waveforms: Waveforms) -> Figure:
     _draw(ax, waveforms, _TEMPERATURES, span)
     low, high = ax.get_ylim()
     margin = max(0.0, _LEAST_TEMPERATURE_RANGE - (high - low))
-    ax.set(xlabel=time_axis(span)[1], ylim=(low - 0.1 * margin, high + 0.9 * margin))
+    ax.set(xlabel=f"Time ({time_axis(span)[1]})", ylim=(low - 0.1 * margin, high + 0.9 * margin))
     figure.legend(loc="outside upper right", ncols=2)
     return figure
 
