@@ -67,7 +67,7 @@ class System(ABC):
 
 
 def held(settling: Scalar, rate: Scalar, state: Scalar, start: Scalar) -> Scalar:
-    """The rate of a state that is given at the start, such as a temperature, rather than found from its steady state."""
+    """The rate of a state that is given at the start, such as a temperature, not found from the steady state."""
     return where(settling, (start - state) * _HOLD_RATE, rate)
 
 

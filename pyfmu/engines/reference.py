@@ -17,12 +17,12 @@ _SETTLING_TIME = 0.1  # s; far beyond any electrical time constant
 def solve(run: Run) -> Waveforms:
     began = time.perf_counter()
     system, p = run.system, run.parameters
-    scales = np.array(system.scales(p))
+    scales: Array = np.array(system.scales(p))
 
     def integrate(z: Array, inputs: Sequence[float], start: float, duration: float, settling: bool) -> Any:
         def rates(_: float, z: Array) -> Array:
             try:
-                return np.array(system.evaluate(p, (z * scales).tolist(), inputs, settling)[0]) / scales
+                return np.divide(system.evaluate(p, (z * scales).tolist(), inputs, settling)[0], scales)
             except (ArithmeticError, ValueError):
                 return np.full_like(z, np.nan)  # a trial step left the equations' domain: SciPy shortens it
 

@@ -12,15 +12,14 @@ _TEMPERATURE_EXPONENT = -1.4  # breakdown then rises as T^0.35, about 0.1 % a ke
 
 
 def ionisation_integral(
-    base: Base, layer: Depletion, hole_current: Scalar, temperature: Scalar, buffer: tuple[Scalar, Scalar] | None = None
+    base: Base, layer: Depletion, holes: Scalar, temperature: Scalar, buffer: tuple[Scalar, Scalar] | None = None
 ) -> Scalar:
     """The integral of alpha over a triangular or trapezoidal field; the junction breaks down at 1.
 
-    Holes in transit steepen the field, which is dynamic avalanche. `buffer` holds the depleted depth and the
+    The `holes` in transit steepen the field, which is dynamic avalanche. `buffer` holds the depleted depth and the
     doping of a more heavily doped zone at the far end.
     """
-    holes = hole_current / (Q * base.area * SATURATION_VELOCITY)
-    voltage = layer.barrier + space_charge_voltage(base, layer.width, hole_current)
+    voltage = layer.barrier + space_charge_voltage(layer, holes)
     depth, doping = buffer or (0.0, base.doping)
     drift = layer.width - depth
     drift_fall = Q / PERMITTIVITY * (base.doping + holes) * drift

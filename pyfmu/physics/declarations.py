@@ -34,7 +34,10 @@ class Variable:
             return value
         if isinstance(value, bool) or not isinstance(value, float | int | Real):
             raise InputError(f"{self.name} must be a number, not {value!r}")
-        number = float(value) if abs(value) < 1e308 or value != value else math.inf
+        try:
+            number = float(value)
+        except OverflowError:
+            number = math.inf
         if not (math.isfinite(number) and self.low <= number <= self.high):
             unit = "" if self.unit == "1" else f" {self.unit}"
             raise InputError(f"{self.name} = {number:g} is outside its range, {self.low:g} to {self.high:g}{unit}")

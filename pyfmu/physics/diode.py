@@ -109,11 +109,15 @@ def evaluate(p: Diode, states: Sequence[Scalar], current: Scalar, temperature: S
     hole1, hole2 = plasma.edge_hole_currents(current)
 
     generation = junction.generation_current(base, v_junction, layer.width, p.generation_ratio)
-    integral = avalanche.ionisation_integral(base, layer, -i_transit, temperature, (into_buffer, _buffer_doping(p)))
+    holes = junction.holes_in_transit(base, layer, -i_transit)
+    integral = avalanche.ionisation_integral(base, layer, holes, temperature, (into_buffer, _buffer_doping(p)))
     ionisation = p.avalanche * avalanche.avalanche_current(base, integral, -i_transit - generation)
     anode_loss = column * p.anode_recombination * emitter_law * injected.product
-    displacement = current - hole1 - anode_loss - generation + ionisation
-    junction_rate = displacement * layer.width / (PERMITTIVITY * p.area)
+    c_junction = PERMITTIVITY * p.area / layer.width
+    drive = current - hole1 - anode_loss - generation + ionisation
+    swept = plasma.swept_current(plasma.lack1, -drive, c_junction, -layer.slope)
+    hole1, displacement = hole1 - swept, drive + swept
+    junction_rate = displacement / c_junction
 
     emptiness = 1 / (1 + (plasma.mean / (0.1 * p.base_doping)) ** 2)
     refill = (deficit - rounding / 2) * emptiness / _REFILL_TIME
@@ -126,16 +130,13 @@ def evaluate(p: Diode, states: Sequence[Scalar], current: Scalar, temperature: S
     plasma_free = (p.base_width - layer.width - width) / (column * base.mu_n * doping)
     resistance = plasma.resistance + plasma_free + p.series_resistance * power_law(temperature, p.resistance_exponent)
     voltage = (
-        v_junction
-        + junction.space_charge_voltage(base, layer.width, i_transit)
-        + plasma.diffusion_voltage()
-        + resistance * current
+        v_junction - junction.space_charge_voltage(layer, holes) + plasma.diffusion_voltage() + resistance * current
     )
     rates = [
         junction_rate,
         cathode_rate,
         (hole1 - i_transit) * junction.transit_rate(base, layer.width),
-        *plasma.charge_rates(current, edge_speed, width_rate),
+        *plasma.charge_rates(current, plasma.excess_flux(hole1, edge_speed), hole2, edge_speed, width_rate),
     ]
     return Response(rates, voltage, resistance, voltage * current - v_junction * displacement, plasma, layer.width)
 

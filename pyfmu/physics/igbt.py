@@ -75,7 +75,7 @@ class Igbt(Parameters):
 def state_variables(order: int) -> tuple[Variable, ...]:
     return (
         Variable("v_junction", "V", "Voltage of the collector junction"),
-        Variable("v_blocking", "V", "Voltage of the blocking junction and channel, without the holes' space charge"),
+        Variable("v_blocking", "V", "Voltage of the blocking junction, without the holes' space charge"),
         Variable("v_gate", "V", "Gate voltage behind the internal resistance"),
         Variable("i_transit", "A", "Hole current in the depleted layer"),
         Variable("trench_density", "m-3", "Excess holes held at the emitter side"),
@@ -168,25 +168,25 @@ def evaluate(p: Igbt, states: Sequence[Scalar], current: Scalar, gate_current: S
     junction_rate = junction_displacement * junction.depletion(base, v_junction).width / (PERMITTIVITY * p.area)
 
     # Emitter side: what holes, channel, leakage and avalanche do not carry charges the capacitances.
-    channel = channel_current(p, v_gate, v_blocking, temperature)
+    holes = junction.holes_in_transit(base, layer, i_transit)
+    v_drain = v_blocking + junction.space_charge_voltage(layer, holes)
+    channel = channel_current(p, v_gate, v_drain, temperature)
     leakage = -junction.generation_current(base, -v_blocking, layer.width, p.generation_ratio)
-    integral = avalanche.ionisation_integral(base, layer, i_transit, temperature)
+    integral = avalanche.ionisation_integral(base, layer, holes, temperature)
     ionisation = p.avalanche * avalanche.avalanche_current(base, integral, i_transit + channel + leakage)
-    displacement = current - hole2 - channel - leakage - ionisation
     c_ce, c_ge = _output_capacitance(p, layer), gate_emitter_capacitance(p, v_gate)
     c_gc = miller_capacitance(p, v_blocking - v_gate, current)
-    determinant = c_ce * c_ge + c_gc * (c_ce + c_ge)
-    blocking_rate = ((c_ge + c_gc) * displacement + c_gc * gate_current) / determinant
-    gate_rate = (c_gc * displacement + (c_ce + c_gc) * gate_current) / determinant
+    feedback = c_gc / (c_ge + c_gc)
+    c_blocking = c_ce + c_ge * feedback
+    drive = current - hole2 - channel - leakage - ionisation + feedback * gate_current
+    swept = plasma.swept_current(plasma.lack2, drive, c_blocking, -layer.slope)
+    hole2 += swept
+    blocking_rate = (drive - swept) / c_blocking
+    width_rate = layer.slope * blocking_rate
+    gate_rate = gate_current / (c_ge + c_gc) + feedback * blocking_rate
 
     resistance = plasma.resistance + p.series_resistance * power_law(temperature, p.resistance_exponent)
-    voltage = (
-        v_junction
-        + v_blocking
-        + junction.space_charge_voltage(base, layer.width, i_transit)
-        + plasma.diffusion_voltage()
-        + resistance * current
-    )
+    voltage = v_junction + v_drain + plasma.diffusion_voltage() + resistance * current
     gate_voltage = v_gate + p.gate_resistance * gate_current
     # Only the Miller capacitance at zero current stores energy: the rest depends on the path and is not returned.
     stored = (
@@ -201,7 +201,7 @@ def evaluate(p: Igbt, states: Sequence[Scalar], current: Scalar, gate_current: S
         gate_rate,
         (hole2 - i_transit) * junction.transit_rate(base, layer.width),
         (hole2 / column - _escape_velocity(p, v_blocking, temperature) * trench_density) / _STORAGE_LAYER,
-        *plasma.charge_rates(current, 0.0, layer.slope * blocking_rate),
+        *plasma.charge_rates(current, hole1, plasma.excess_flux(hole2, width_rate), 0.0, width_rate),
     ]
     return Response(rates, voltage, gate_voltage, voltage * current + gate_voltage * gate_current - stored, plasma)
 

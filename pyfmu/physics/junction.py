@@ -5,9 +5,11 @@ from typing import NamedTuple
 from pyfmu.physics.maths import Scalar, limexp, log, positive, positive_slope, sqrt
 from pyfmu.physics.silicon import PERMITTIVITY, SATURATION_VELOCITY, Base, Q
 
-EMITTER_DOPING = 1e24
+_SPILL_OVER = 7.0  # in kT/q; holes that spill from the p+ side hide the rest of its share of the built-in voltage
 DEEPEST = 0.98  # share of the base that can deplete; the rest keeps the storage region alive
 _BARRIER_ROUNDING = 0.1  # V
+_MOTT_GURNEY = 16 / 9
+_DIFFUSION_ASSIST = 3.0  # V; holes cross a thin layer by diffusion, however weak its field
 _STEP_ROUNDING = 0.02  # share of the squared base width
 
 
@@ -35,7 +37,7 @@ class Depletion(NamedTuple):
 
 def depletion(base: Base, voltage: Scalar, step_at: Scalar = None, step_ratio: Scalar = None) -> Depletion:
     """The depleted layer. Beyond the depth `step_at`, if given, the doping is `step_ratio` times higher."""
-    built_in = base.thermal_voltage * log(EMITTER_DOPING * base.doping / (base.ni * base.ni))
+    built_in = base.thermal_voltage * (2 * log(base.electrons / base.ni) + _SPILL_OVER)
     barrier = positive(built_in - voltage, _BARRIER_ROUNDING)
     square_per_volt = 2 * PERMITTIVITY / (Q * base.doping)
     square = square_per_volt * barrier
@@ -57,9 +59,22 @@ def generation_current(base: Base, voltage: Scalar, width: Scalar, generation_ra
     return Q * base.area * rate * width * (limexp(voltage / (2 * base.thermal_voltage)) - 1)
 
 
-def space_charge_voltage(base: Base, width: Scalar, hole_current: Scalar) -> Scalar:
-    """What holes in transit add to the voltage of a depleted layer."""
-    return hole_current * width * width / (2 * PERMITTIVITY * base.area * SATURATION_VELOCITY)
+def holes_in_transit(base: Base, layer: Depletion, hole_current: Scalar) -> Scalar:
+    """The mean density of the holes that cross a depleted layer towards the p side.
+
+    At strong fields they move at the saturation velocity. At weak ones their mobility limits them, in the field
+    that the doping and their own charge set up: the Mott-Gurney law where the doping's share is small.
+    """
+    flux = hole_current / (Q * base.area)
+    delay = _MOTT_GURNEY * layer.width / base.mu_p  # voltage over velocity
+    own = Q * positive(flux, 0.01 * base.doping * SATURATION_VELOCITY) * layer.width**2 * delay / (2 * PERMITTIVITY)
+    half = (layer.barrier + _DIFFUSION_ASSIST) / 2
+    return flux * sqrt(SATURATION_VELOCITY**-2 + (delay / (half + sqrt(half * half + own))) ** 2)
+
+
+def space_charge_voltage(layer: Depletion, holes: Scalar) -> Scalar:
+    """What the density `holes` adds to the reverse voltage of a depleted layer."""
+    return Q / (2 * PERMITTIVITY) * holes * layer.width * layer.width
 
 
 def transit_rate(base: Base, width: Scalar) -> Scalar:

@@ -31,6 +31,7 @@ class Base:
     ni: Scalar
     carriers: Scalar  # electrons plus holes in equilibrium; it replaces the doping where ni rivals it
     electrons: Scalar  # in equilibrium
+    holes: Scalar  # in equilibrium
 
 
 def base_at(temperature: Scalar, area: Scalar, width: Scalar, doping: Scalar, lifetime: Scalar) -> Base:
@@ -49,6 +50,7 @@ def base_at(temperature: Scalar, area: Scalar, width: Scalar, doping: Scalar, li
         ni=ni,
         carriers=carriers,
         electrons=(carriers + doping) / 2,
+        holes=2 * ni * ni / (carriers + doping),
     )
 
 

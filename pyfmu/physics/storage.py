@@ -10,12 +10,14 @@ from dataclasses import dataclass
 from functools import cache
 
 from pyfmu.physics.declarations import Variable
-from pyfmu.physics.maths import Scalar, dot, log, positive, sqrt
+from pyfmu.physics.maths import Scalar, dot, log, positive, positive_slope, sqrt
 from pyfmu.physics.silicon import Base, Q, recombination_rate
 
 DEFAULT_ORDER = 8
 ORDERS = range(4, 25)
 _DENSITY_ROUNDING = 0.01  # share of the doping
+_SWEPT_SHARE = 0.5  # the first-order term of the Scharfetter-Gummel flux
+_SWEEP_ROUNDING = 1e4  # A/m²
 _SLOWEST_DRIFT = 1.0  # m/s; rounds off the magnitude of the drift velocity
 
 
@@ -73,8 +75,8 @@ class Plasma:
         amplitudes = [charges[0] * per_charge] + [charge * (2 * per_charge) for charge in charges[1:]]
 
         # The high modes make up what the series lacks at each edge. That fixes the gradients there, times the width.
-        lack1 = p1 - sum(amplitudes)
-        lack2 = p2 - (sum(amplitudes[0::2]) - sum(amplitudes[1::2]))
+        self.lack1 = lack1 = p1 - sum(amplitudes)
+        self.lack2 = lack2 = p2 - (sum(amplitudes[0::2]) - sum(amplitudes[1::2]))
         a, b = cells.high_near, cells.high_far
         self.rise1 = (b * lack2 - a * lack1) / (a * a - b * b)
         self.rise2 = (a * lack2 - b * lack1) / (a * a - b * b)
@@ -100,20 +102,38 @@ class Plasma:
             self.hole_shares[-1] * current - diffusion * self.rise2,
         )
 
+    def swept_current(self, lack: Scalar, drive: Scalar, capacitance: Scalar, depth_per_volt: Scalar) -> Scalar:
+        """The holes that a depleted layer sweeps up as the current `drive` charges it and pushes it into the plasma.
+
+        A fast edge has a boundary layer far thinner than the series resolves. Diffusion alone would then take too
+        few holes, and the rest would pile up ahead of the edge. `lack` is that edge's `lack1` or `lack2`.
+        """
+        base = self.base
+        sweep = _SWEPT_SHARE * Q * base.area * depth_per_volt * positive(-lack, _DENSITY_ROUNDING * base.doping)
+        return drive * positive_slope(drive, _SWEEP_ROUNDING * base.area) * sweep / (sweep + capacitance)
+
+    def excess_flux(self, hole_current: Scalar, edge_speed: Scalar) -> Scalar:
+        """The current of excess holes through a depleted layer's moving edge.
+
+        The hole current includes the equilibrium holes that the edge passes over. Left in, they make a hot blocking
+        junction oscillate.
+        """
+        return hole_current + Q * self.base.area * self.base.holes * edge_speed
+
     def diffusion_voltage(self) -> Scalar:
         """The Dember voltage, and the step in the electrons' potential from edge to edge."""
         base = self.base
-        holes = base.carriers - base.electrons
-        background = (base.mu_n * base.electrons + base.mu_p * holes) / (base.mu_n + base.mu_p)
+        background = (base.mu_n * base.electrons + base.mu_p * base.holes) / (base.mu_n + base.mu_p)
         dember = (
             (base.mu_n - base.mu_p) / (base.mu_n + base.mu_p) * log((self.p1 + background) / (self.p2 + background))
         )
         return base.thermal_voltage * (dember + log((base.electrons + self.p2) / (base.electrons + self.p1)))
 
-    def charge_rates(self, current: Scalar, edge_speed: Scalar, width_rate: Scalar) -> list[Scalar]:
+    def charge_rates(
+        self, current: Scalar, hole1: Scalar, hole2: Scalar, edge_speed: Scalar, width_rate: Scalar
+    ) -> list[Scalar]:
         """dQ_k/dt, while the anode-side edge moves at `edge_speed` and the zone widens at `width_rate`."""
         base, cells, order = self.base, self.grid, self.order
-        hole1, hole2 = self.edge_hole_currents(current)
         edge_sweep, width_sweep = Q * base.area * edge_speed, Q * base.area * width_rate
         transport = [
             share * current - density * (edge_sweep + xi * width_sweep)

@@ -61,8 +61,8 @@ class Wiring(Parameters):
         if self.gate_voltage_off >= self.gate_voltage_on:
             raise InputError("gate_voltage_off must be below gate_voltage_on")
         if self.mutual_bus_gate or self.mutual_bus_emitter or self.mutual_gate_emitter:
-            matrix = np.array(inductance_matrix(self))
-            if min(np.linalg.eigvalsh(matrix)) < -1e-18 or min(np.linalg.eigvalsh(_mesh_inductances(self))) <= 0:
+            branch, mesh = (min(np.linalg.eigvalsh(m)) for m in (inductance_matrix(self), _mesh_inductances(self)))
+            if branch < -1e-18 or mesh <= 0:
                 raise InputError("the mutual inductances are too large: their matrix must be positive definite")
 
 

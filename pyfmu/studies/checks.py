@@ -9,6 +9,7 @@ from pyfmu.physics import diode, igbt
 from pyfmu.physics.declarations import Variable
 from pyfmu.physics.silicon import ZERO_CELSIUS
 
+_HOTTEST = 225.0  # °C
 _OFF_MARGIN = 1.0  # V below the threshold
 
 OPTIONS = {
@@ -61,6 +62,16 @@ def _check_blocking(device: Device, part: str, breakdown: float, voltage: float,
         )
     if 0 < device.ratings.voltage < voltage:
         warn(f"the bus voltage is above the {device.ratings.voltage:g} V that {device.name} is rated for")
+
+
+def check_peak(device: Device, peak: float) -> None:
+    if 0 < device.ratings.voltage < peak:
+        warn(f"the peak voltage is above the {device.ratings.voltage:g} V that {device.name} is rated for")
+
+
+def check_junction_temperature(hottest: float) -> None:
+    if hottest - ZERO_CELSIUS > _HOTTEST:
+        warn(f"a junction passes {_HOTTEST:g} °C, where the base turns intrinsic and the model is unchecked")
 
 
 def warn(message: str) -> None:

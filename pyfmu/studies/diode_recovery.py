@@ -11,7 +11,7 @@ from pyfmu.physics import diode
 from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.physics.storage import DEFAULT_ORDER
 from pyfmu.studies.bench import DeviceLike, settled_leakage, trace
-from pyfmu.studies.checks import check_diode, check_options
+from pyfmu.studies.checks import check_diode, check_options, check_peak
 from pyfmu.studies.result import Result, span_around
 
 
@@ -47,6 +47,7 @@ def recovery(
         if duration:
             raise InputError(f"duration is too short for the recovery to end: {error}") from error
         raise
+    check_peak(loaded, -v.values.min())
     measured = {"v_f_V": float(v.values[0]), **event.figures, "solve_time_s": waveforms.solve_time}
     setting = {"current_A": loop.current, "voltage_V": loop.voltage, "inductance_H": loop.inductance}
     setting |= ({"damping_ohm": float(damping)} if damping else {}) | {"temp_C": float(temp)}

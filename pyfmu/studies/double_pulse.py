@@ -12,7 +12,7 @@ from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.physics.storage import DEFAULT_ORDER
 from pyfmu.physics.wiring import Wiring
 from pyfmu.studies.bench import Bench, DeviceLike, conditions, settled_leakage, trace, with_shorthands
-from pyfmu.studies.checks import check_options, warn
+from pyfmu.studies.checks import check_junction_temperature, check_options, check_peak
 from pyfmu.studies.result import Result, span_around
 
 LEAD_TIME = 0.2e-6  # s of the first pulse that are shown
@@ -58,12 +58,14 @@ def double_pulse(
     try:
         measured, spans = measure(bench, waveforms, LEAD_TIME + gate[1][0], windows)
     except UnfinishedError as error:
+        leakage = settled_leakage(trace(waveforms, "i_switch").between(LEAD_TIME, LEAD_TIME + gate[1][0]))
+        if leakage > 0.5 * current:
+            raise InputError(f"a current of {current:g} A is lost in the leakage at {temp:g} °C") from error
         if off_time or on_time:
             raise InputError(f"off_time or on_time is too short for the switching to end: {error}") from error
         raise
-    rated = bench.device.ratings.voltage
-    if 0 < rated < max(waveforms["v_switch"].max(), -waveforms["v_diode"].min()):
-        warn(f"the peak voltage is above the {rated:g} V that {bench.device.name} is rated for")
+    check_peak(bench.device, max(waveforms["v_switch"].max(), -waveforms["v_diode"].min()))
+    check_junction_temperature(max(waveforms["t_j_switch"].max(), waveforms["t_j_diode"].max()))
     setting = conditions(wiring, vdc, current, temp)
     return Result("double pulse", bench.device, engine, setting, measured, waveforms, spans, run)
 

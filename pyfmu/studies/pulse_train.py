@@ -12,7 +12,7 @@ from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.physics.storage import DEFAULT_ORDER
 from pyfmu.physics.wiring import Wiring
 from pyfmu.studies.bench import Bench, DeviceLike, conditions, trace, with_shorthands
-from pyfmu.studies.checks import check_options
+from pyfmu.studies.checks import check_junction_temperature, check_options
 from pyfmu.studies.double_pulse import LEAD_TIME
 from pyfmu.studies.result import Result, span_around
 
@@ -50,8 +50,9 @@ def pulse_train(
     gate = [(LEAD_TIME, 0), *[(duty * period, 1), ((1 - duty) * period, 0)] * pulses]
     run = bench.run(Chopper(order), gate, tolerance)
     waveforms = engines.solve(run, engine)
+    check_junction_temperature(max(waveforms["t_j_switch"].max(), waveforms["t_j_diode"].max()))
 
-    events, spans = [], {}
+    events = []
     for start in (LEAD_TIME + k * period for k in range(pulses)):
         measured, spans = _pulse(bench, waveforms, start, start + duty * period, start + period)
         events.append(measured)
