@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -101,7 +103,10 @@ def test_any_stack_follows_the_exact_solution(layers, cooling):
 def test_foster_terms_keep_their_impedance(terms):
     path = HeatPath.foster(*zip(*terms, strict=True))
     expected = sum(-resistance * np.expm1(-TIMES / tau) for resistance, tau in terms)
-    assert path.impedance(TIMES) == pytest.approx(expected, rel=1e-4 if len(terms) <= heat.NODES else 0.05)
+    with warnings.catch_warnings(record=True) as caveats:
+        warnings.simplefilter("always")
+        impedance = path.impedance(TIMES)
+    assert impedance == pytest.approx(expected, rel=1e-4 if len(terms) <= heat.NODES else 0.05 if caveats else 0.01)
     assert sum(path.ladder().resistances) == pytest.approx(sum(resistance for resistance, _ in terms), rel=1e-9)
 
 

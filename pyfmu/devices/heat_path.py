@@ -1,5 +1,6 @@
 """A heat path as users give it: Foster terms, a Cauer ladder or a stack of layers."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyfmu.errors import InputError
+from pyfmu.errors import InputError, PyfmuWarning
 from pyfmu.physics import heat_networks
 from pyfmu.physics.declarations import Variable
 from pyfmu.physics.heat import NODES, Ladder
@@ -206,4 +207,14 @@ class HeatPath:
         else:
             full = Cauer(np.array(self.cauer_resistance), np.array(self.cauer_capacity))
         full.resistances[-1] += cooling
-        return heat_networks.reduced(full, NODES)
+        return _reduced_with_caveat(full)
+
+
+def _reduced_with_caveat(full: Cauer) -> Cauer:
+    short = heat_networks.reduced(full, NODES)
+    if len(full.resistances) > NODES:
+        exact, fitted = (heat_networks.to_foster(each).impedance(np.geomspace(1e-6, 1e3, 91)) for each in (full, short))
+        if (error := np.abs(fitted / exact - 1).max()) > 0.01:
+            message = f"a heat path's {NODES}-node ladder is up to {error:.1%} off its {len(full.resistances)} terms"
+            warnings.warn(message, PyfmuWarning, stacklevel=2)
+    return short

@@ -1,8 +1,6 @@
 """What the double pulse and the pulse train share: a checked cell, and the edges in its waveforms."""
 
-import os
 from dataclasses import dataclass, replace
-from typing import TypeAlias
 
 from pyfmu.circuits.cell import cell_parameters
 from pyfmu.circuits.chopper import Chopper
@@ -10,13 +8,11 @@ from pyfmu.circuits.figures import Edge
 from pyfmu.circuits.system import Groups, Run, Segment, Waveforms
 from pyfmu.circuits.traces import Trace
 from pyfmu.devices import Device, load_device
+from pyfmu.devices.catalogue import DeviceLike
 from pyfmu.errors import InputError
 from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.physics.wiring import Wiring
 from pyfmu.studies.checks import check_cell, check_options
-
-DeviceLike: TypeAlias = Device | str | os.PathLike[str]
-"""A device, a bundled device's name or a device file's path."""
 
 _SHORTHANDS = {
     "rg": "gate_resistance_on",

@@ -6,11 +6,12 @@ from pyfmu.circuits.recovery import RAMP_TIME, RecoveryCircuit, RecoveryLoop
 from pyfmu.circuits.system import DEFAULT_TOLERANCE, Run, Segment
 from pyfmu.circuits.traces import UnfinishedError
 from pyfmu.devices import load_device
+from pyfmu.devices.catalogue import DeviceLike
 from pyfmu.errors import InputError
 from pyfmu.physics import diode
 from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.physics.storage import DEFAULT_ORDER
-from pyfmu.studies.bench import DeviceLike, settled_leakage, trace
+from pyfmu.studies.bench import settled_leakage, trace
 from pyfmu.studies.checks import check_diode, check_options, check_peak
 from pyfmu.studies.result import Result, span_around
 

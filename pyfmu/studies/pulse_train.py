@@ -7,11 +7,12 @@ from pyfmu.circuits import figures
 from pyfmu.circuits.chopper import Chopper
 from pyfmu.circuits.system import DEFAULT_TOLERANCE, Waveforms
 from pyfmu.circuits.traces import UnfinishedError
+from pyfmu.devices.catalogue import DeviceLike
 from pyfmu.errors import InputError
 from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.physics.storage import DEFAULT_ORDER
 from pyfmu.physics.wiring import Wiring
-from pyfmu.studies.bench import Bench, DeviceLike, conditions, trace, with_shorthands
+from pyfmu.studies.bench import Bench, conditions, trace, with_shorthands
 from pyfmu.studies.checks import check_junction_temperature, check_options
 from pyfmu.studies.double_pulse import LEAD_TIME
 from pyfmu.studies.result import Result, span_around

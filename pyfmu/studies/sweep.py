@@ -10,11 +10,12 @@ from pyfmu.circuits.cell import cell_parameters
 from pyfmu.circuits.chopper import Chopper
 from pyfmu.circuits.figures import check_windows
 from pyfmu.devices import Device, load_device
+from pyfmu.devices.catalogue import DeviceLike
 from pyfmu.engines import check_engine
 from pyfmu.errors import InputError, PyfmuError, PyfmuWarning
 from pyfmu.physics.storage import DEFAULT_ORDER
 from pyfmu.physics.wiring import Wiring
-from pyfmu.studies.bench import DeviceLike, conditions, with_shorthands
+from pyfmu.studies.bench import conditions, with_shorthands
 from pyfmu.studies.checks import check_options
 from pyfmu.studies.double_pulse import double_pulse
 
