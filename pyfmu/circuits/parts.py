@@ -1,0 +1,253 @@
+"""Each part as a system of its own, for export. Variables of the same name are meant to be connected."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pyfmu.circuits.chopper import BUS_VOLTAGE, COOLANT, GATE, LOAD_CURRENT
+from pyfmu.circuits.recovery import RecoveryCircuit, RecoveryLoop
+from pyfmu.circuits.system import Groups, System, check_order, held
+from pyfmu.physics import diode, heat, igbt, wiring
+from pyfmu.physics.declarations import Parameters, Variable, parameter
+from pyfmu.physics.maths import Scalar, where
+from pyfmu.physics.storage import DEFAULT_ORDER
+
+I_SWITCH = Variable("i_switch", "A", "Collector current")
+I_GATE = Variable("i_gate", "A", "Gate current")
+I_DIODE = Variable("i_diode", "A", "Diode current, anode to cathode")
+V_SWITCH = Variable("v_switch", "V", "Collector-emitter voltage", BUS_VOLTAGE.default)
+V_GATE = Variable("v_gate", "V", "Gate-emitter voltage at the terminals", wiring.Wiring().gate_voltage_off)
+V_DIODE = Variable("v_diode", "V", "Diode voltage, anode to cathode")
+T_JUNCTION = Variable("t_junction", "K", "Junction temperature", COOLANT.default, 100.0, 2000.0)
+HEAT = Variable("heat", "W", "Power dissipated at the junction")
+ENERGY = Variable("dissipated_energy", "J", "Integral of the heat since the start")
+START_LEAKAGE = Variable("start_leakage", "A", "Current that holds start.blocked_voltage; 0 for a conducting start")
+
+_HOLDING_CONDUCTANCE = 1e6  # S/m²; of the source that holds a blocking device's voltage at the start
+_HOLDING_GATE_CONDUCTANCE = 1.0  # S
+_SMALL_ENERGY_DENSITY = 10.0  # J/m²
+_SMALL_CURRENT = 1.0  # A
+
+
+@dataclass(frozen=True, kw_only=True)
+class DiodeStart(Parameters):
+    """What a current cannot tell about a device's start."""
+
+    blocked_voltage: float = parameter(0.0, "V", 0, 1e5, "Voltage blocked at the start; 0 to conduct the input current")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SwitchStart(DiodeStart):
+    gate_voltage: float = parameter(V_GATE.default, "V", -40, 40, "Gate voltage at the start")
+
+
+@dataclass(frozen=True, kw_only=True)
+class WiringStart(Parameters):
+    leakage: float = parameter(0.0, "A", -1e5, 1e5, "Leakage current of whichever device blocks at the start")
+
+
+def _starts_blocking(start: DiodeStart, current: Scalar) -> Scalar:
+    return where(start.blocked_voltage > 0, 1.0, where(current > 0, 0.0, 1.0))
+
+
+def _leakage(start: DiodeStart, area: Scalar, blocking: Scalar, blocked: Scalar) -> Scalar:
+    """The current of a stiff source at the start voltage, into a device that blocks the voltage `blocked`."""
+    return blocking * _HOLDING_CONDUCTANCE * area * (start.blocked_voltage - blocked)
+
+
+def _meter_scales(area: Scalar) -> list[Scalar]:
+    return [_SMALL_ENERGY_DENSITY * area, _SMALL_CURRENT]
+
+
+@dataclass(frozen=True)
+class IgbtPart(System):
+    order: int = DEFAULT_ORDER
+
+    def __post_init__(self) -> None:
+        check_order(self.order)
+
+    @property
+    def groups(self) -> dict[str, type[Parameters]]:
+        return {"switch": igbt.Igbt, "start": SwitchStart}
+
+    @property
+    def inputs(self) -> tuple[Variable, ...]:
+        return I_SWITCH, I_GATE, T_JUNCTION
+
+    @property
+    def states(self) -> tuple[Variable, ...]:
+        return *igbt.state_variables(self.order), ENERGY, START_LEAKAGE
+
+    @property
+    def outputs(self) -> tuple[Variable, ...]:
+        return V_SWITCH, V_GATE, HEAT, ENERGY
+
+    def evaluate(
+        self, p: Groups, x: Sequence[Scalar], u: Sequence[Scalar], settling: Scalar
+    ) -> tuple[list[Scalar], list[Scalar]]:
+        current, gate_current, temperature = u
+        *states, energy, start_leakage = x
+        unloaded = igbt.evaluate(p["switch"], states, 0.0, 0.0, temperature)
+        blocking = _starts_blocking(p["start"], current)
+        leakage = _leakage(p["start"], p["switch"].area, blocking, unloaded.voltage)
+        holding = _HOLDING_GATE_CONDUCTANCE * (p["start"].gate_voltage - unloaded.gate_voltage)
+        current, gate_current = where(settling * blocking, leakage, current), where(settling, holding, gate_current)
+        response = igbt.evaluate(p["switch"], states, current, gate_current, temperature)
+        meters = [held(settling, response.heat, energy, 0.0), held(settling, 0.0, start_leakage, leakage)]
+        return [*response.rates, *meters], [response.voltage, response.gate_voltage, response.heat, energy]
+
+    def guess(self, p: Groups, u: Sequence[Scalar]) -> list[Scalar]:
+        start = p["start"]
+        current = where(_starts_blocking(start, u[0]), 0.0, u[0])
+        states = igbt.steady_guess(p["switch"], self.order, current, start.gate_voltage, start.blocked_voltage, u[2])
+        return [*states, 0.0, 0.0]
+
+    def scales(self, p: Groups) -> list[Scalar]:
+        return [*igbt.state_scales(p["switch"], self.order), *_meter_scales(p["switch"].area)]
+
+
+@dataclass(frozen=True)
+class DiodePart(System):
+    order: int = DEFAULT_ORDER
+
+    def __post_init__(self) -> None:
+        check_order(self.order)
+
+    @property
+    def groups(self) -> dict[str, type[Parameters]]:
+        return {"diode": diode.Diode, "start": DiodeStart}
+
+    @property
+    def inputs(self) -> tuple[Variable, ...]:
+        return I_DIODE, T_JUNCTION
+
+    @property
+    def states(self) -> tuple[Variable, ...]:
+        return *diode.state_variables(self.order), ENERGY, START_LEAKAGE
+
+    @property
+    def outputs(self) -> tuple[Variable, ...]:
+        return V_DIODE, HEAT, ENERGY
+
+    def evaluate(
+        self, p: Groups, x: Sequence[Scalar], u: Sequence[Scalar], settling: Scalar
+    ) -> tuple[list[Scalar], list[Scalar]]:
+        current, temperature = u
+        *states, energy, start_leakage = x
+        unloaded = diode.evaluate(p["diode"], states, 0.0, temperature)
+        blocking = _starts_blocking(p["start"], current)
+        leakage = _leakage(p["start"], p["diode"].area, blocking, -unloaded.voltage)
+        response = diode.evaluate(p["diode"], states, where(settling * blocking, -leakage, current), temperature)
+        meters = [held(settling, response.heat, energy, 0.0), held(settling, 0.0, start_leakage, leakage)]
+        return [*response.rates, *meters], [response.voltage, response.heat, energy]
+
+    def guess(self, p: Groups, u: Sequence[Scalar]) -> list[Scalar]:
+        current = where(_starts_blocking(p["start"], u[0]), 0.0, u[0])
+        return [*diode.steady_guess(p["diode"], self.order, current, p["start"].blocked_voltage, u[1]), 0.0, 0.0]
+
+    def scales(self, p: Groups) -> list[Scalar]:
+        return [*diode.state_scales(p["diode"], self.order), *_meter_scales(p["diode"].area)]
+
+
+@dataclass(frozen=True)
+class WiringPart(System):
+    @property
+    def groups(self) -> dict[str, type[Parameters]]:
+        return {"wiring": wiring.Wiring, "start": WiringStart}
+
+    @property
+    def inputs(self) -> tuple[Variable, ...]:
+        return V_SWITCH, V_GATE, V_DIODE, GATE, BUS_VOLTAGE, LOAD_CURRENT
+
+    @property
+    def states(self) -> tuple[Variable, ...]:
+        return wiring.STATES
+
+    @property
+    def outputs(self) -> tuple[Variable, ...]:
+        return I_SWITCH, I_GATE, I_DIODE
+
+    def evaluate(
+        self, p: Groups, x: Sequence[Scalar], u: Sequence[Scalar], settling: Scalar
+    ) -> tuple[list[Scalar], list[Scalar]]:
+        v_switch, v_gate, v_diode, command, v_bus, i_load = u
+        rates = wiring.rates(p["wiring"], x, wiring.Voltages(v_switch, v_gate, v_diode), command, v_bus, i_load)
+        i = wiring.currents(x, i_load)
+        # Given voltages leave an inductor's current open, so the gate command decides where the load flows.
+        rates = [held(settling, *each) for each in zip(rates, x, self.guess(p, u), strict=True)]
+        return rates, [i.switch, i.gate, i.diode]
+
+    def guess(self, p: Groups, u: Sequence[Scalar]) -> list[Scalar]:
+        _, _, v_diode, command, v_bus, i_load = u
+        i_switch, *others = wiring.steady_guess(p["wiring"], command, v_bus, i_load, v_diode)
+        return [i_switch + where(command > 0.5, -1.0, 1.0) * p["start"].leakage, *others]
+
+    def scales(self, p: Groups) -> list[Scalar]:
+        return wiring.state_scales(_SMALL_CURRENT)
+
+
+@dataclass(frozen=True)
+class HeatPart(System):
+    @property
+    def groups(self) -> dict[str, type[Parameters]]:
+        return {"ladder": heat.Ladder}
+
+    @property
+    def inputs(self) -> tuple[Variable, ...]:
+        return HEAT, COOLANT
+
+    @property
+    def states(self) -> tuple[Variable, ...]:
+        return heat.STATES
+
+    @property
+    def outputs(self) -> tuple[Variable, ...]:
+        return T_JUNCTION, Variable("heat_to_coolant", "W", "Power that leaves for the coolant")
+
+    def evaluate(
+        self, p: Groups, x: Sequence[Scalar], u: Sequence[Scalar], settling: Scalar
+    ) -> tuple[list[Scalar], list[Scalar]]:
+        power, coolant = u
+        response = heat.evaluate(p["ladder"], x, power, coolant)
+        rates = [held(settling, rate, node, coolant) for rate, node in zip(response.rates, x, strict=True)]
+        return rates, [x[0], response.to_coolant]
+
+    def guess(self, p: Groups, u: Sequence[Scalar]) -> list[Scalar]:
+        return [u[1]] * heat.NODES
+
+    def scales(self, p: Groups) -> list[Scalar]:
+        return list(heat.SCALES)
+
+
+@dataclass(frozen=True)
+class RecoveryLoopPart(System):
+    """The recovery circuit without its diode."""
+
+    @property
+    def groups(self) -> dict[str, type[Parameters]]:
+        return {"loop": RecoveryLoop}
+
+    @property
+    def inputs(self) -> tuple[Variable, ...]:
+        return V_DIODE, RecoveryCircuit().inputs[0]
+
+    @property
+    def states(self) -> tuple[Variable, ...]:
+        return tuple(state for state in RecoveryCircuit().states if state.name.startswith("loop."))
+
+    @property
+    def outputs(self) -> tuple[Variable, ...]:
+        return (I_DIODE,)
+
+    def evaluate(
+        self, p: Groups, x: Sequence[Scalar], u: Sequence[Scalar], settling: Scalar
+    ) -> tuple[list[Scalar], list[Scalar]]:
+        (i_inductor, v_forward, reversal), (v_diode, ramp_rate), loop = x, u, p["loop"]
+        drop = v_forward - reversal * (v_forward + loop.voltage) - v_diode
+        rates = zip((drop / loop.inductance, 0.0, ramp_rate), x, self.guess(p, u), strict=True)
+        return [held(settling, *each) for each in rates], [i_inductor + loop.damping_conductance * drop]
+
+    def guess(self, p: Groups, u: Sequence[Scalar]) -> list[Scalar]:
+        return [p["loop"].current, u[0], 0.0]
+
+    def scales(self, p: Groups) -> list[Scalar]:
+        return [0.1 * p["loop"].current, 1.0, 1.0]

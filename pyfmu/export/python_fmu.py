@@ -1,0 +1,104 @@
+"""Co-simulation FMUs on pythonfmu: its FMI binary and base class, one generic slave, and a part's kernel."""
+
+import hashlib
+import io
+import json
+import zipfile
+from collections.abc import Iterable
+from importlib.metadata import distribution
+from pathlib import Path
+
+from pyfmu.devices.device import Device
+from pyfmu.export.components import Component, components
+from pyfmu.export.model_description import TOLERANCE, entries, model_description
+from pyfmu.files import write_file
+from pyfmu.kernel.library import library_path
+
+_PACKAGE = Path(__file__).parent.parent
+_CARRIED = ("export/slave.py", "kernel/binding.py")
+_CAPABILITIES = dict.fromkeys(
+    (
+        "needsExecutionTool",
+        "canHandleVariableCommunicationStepSize",
+        "canGetAndSetFMUstate",
+        "canSerializeFMUstate",
+        "canNotUseMemoryManagementFunctions",
+    ),
+    "true",
+)
+_SCRIPT = """\
+import ctypes
+
+from {package}.export import slave
+
+# pythonfmu runs this script for every instance, and each time drops a reference to its globals that it does not own.
+ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))
+
+
+class Slave(slave.KernelSlave):
+    pass
+"""
+
+
+def export(device: Device, out: Path, order: int) -> list[Path]:
+    built = {out / f"{component.identifier}.fmu": build(component) for component in components(device, order)}
+    return [write_file(path, content) for path, content in built.items()]
+
+
+def build(component: Component) -> bytes:
+    """The FMU's archive. The same component and kernel give the same bytes.
+
+    pythonfmu's own builder is not used: it imports the slave into this process, and stamps the time into the FMU.
+    """
+    kernel = library_path(component.system)
+    resources = _slave_files() | {kernel.name: kernel.read_bytes(), "model.json": _layout(component, kernel.name)}
+    description = model_description(component, {"CoSimulation": _CAPABILITIES}, _digest(resources.values()))
+    files = {"modelDescription.xml": description} | {f"resources/{name}": data for name, data in resources.items()}
+
+    # Not pythonfmu.__file__: once an FMU has run in this process, that may be its copy, which has no binaries.
+    pythonfmu = distribution("pythonfmu")
+    folder = Path(str(pythonfmu.locate_file("pythonfmu")))
+    files |= {f"resources/pythonfmu/{path.name}": path.read_bytes() for path in folder.glob("*.py")}
+    for path in folder.glob(f"resources/binaries/*/*{kernel.suffix}"):
+        files[f"binaries/{path.parent.name}/{component.identifier}{path.suffix}"] = path.read_bytes()
+    for entry in pythonfmu.files or ():
+        if entry.name.startswith("LICENSE"):
+            files[f"documentation/licenses/pythonfmu-{entry.name}"] = entry.read_binary()
+
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as fmu:
+        for name in sorted(files):
+            member = zipfile.ZipInfo(name)
+            member.external_attr = 0o100644 << 16
+            fmu.writestr(member, files[name], zipfile.ZIP_DEFLATED)
+    return archive.getvalue()
+
+
+def _slave_files() -> dict[str, bytes]:
+    """Python imports a name only once in a process, so the names carry the digest of the code."""
+    code = {name: (_PACKAGE / name).read_bytes() for name in _CARRIED}
+    package = f"pyfmu_{_digest([_SCRIPT.encode(), *code.values()])}"
+    code |= {f"{folder}__init__.py": b"" for folder in ("", "export/", "kernel/")}
+    return {f"{package}/{name}": content for name, content in code.items()} | {
+        f"{package}_slave.py": _SCRIPT.format(package=package).encode(),
+        "slavemodule.txt": f"{package}_slave".encode(),
+    }
+
+
+def _layout(component: Component, library: str) -> bytes:
+    table = entries(component)
+    causalities = [entry.causality for entry in table]
+    settable = [entry.variable for entry in table[: causalities.index("output")]]
+    layout = {
+        "library": library,
+        "tolerance": TOLERANCE,
+        "offsets": [causalities.index(causality) for causality in ("input", "output", "local")],
+        "names": [entry.variable.name for entry in table],
+        "starts": [float(variable.default) for variable in settable],
+        "ranges": [(str(variable.low), str(variable.high)) for variable in settable],  # JSON has no infinity
+    }
+    return json.dumps(layout).encode()
+
+
+def _digest(contents: Iterable[bytes]) -> str:
+    return hashlib.sha256(b"".join(contents)).hexdigest()[:16]
