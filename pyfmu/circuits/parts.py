@@ -179,7 +179,7 @@ class WiringPart(System):
     def guess(self, p: Groups, u: Sequence[Scalar]) -> list[Scalar]:
         _, _, v_diode, command, v_bus, i_load = u
         i_switch, *others = wiring.steady_guess(p["wiring"], command, v_bus, i_load, v_diode)
-        return [i_switch + where(command > 0.5, -1.0, 1.0) * p["start"].leakage, *others]
+        return [i_switch + p["start"].leakage, *others]
 
     def scales(self, p: Groups) -> list[Scalar]:
         return wiring.state_scales(_SMALL_CURRENT)

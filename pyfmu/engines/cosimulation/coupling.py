@@ -13,7 +13,7 @@ from pyfmu.circuits.system import Array
 from pyfmu.engines.cosimulation.instance import Instance, StepError
 from pyfmu.engines.cosimulation.rigs import Rig
 
-_CONVERGED = 0.1  # of the tolerance
+_CONVERGED = 0.05  # of the tolerance
 _MOST_ITERATIONS = 7
 _SLOW = 0.3  # ratio of two residuals above which the sensitivities are measured anew
 _NUDGE = 0.03  # of the tolerance
@@ -54,9 +54,7 @@ class Coupling:
 
     def restart(self) -> Array:
         """Forget the past, as the circuit's inputs have jumped. Returns the present outputs."""
-        outputs = np.empty(len(self.names))
-        for member in self._members:
-            outputs[member.writes] = member.outputs.get()
+        outputs = self._outputs()
         zeros = np.zeros_like(outputs)
         self._last, self._last_gap = Step(0.0, outputs, outputs, zeros, zeros, 0.0), 0.0
         self._sensitivities[:] = 0
@@ -70,6 +68,11 @@ class Coupling:
 
     def accept(self, step: Step) -> None:
         self._last_gap, self._last = (self._last.length + step.length) / 2, step
+
+    def absorb_jump(self) -> None:
+        """Move the past along with outputs that a new temperature has shifted: no shorter step would cure that."""
+        last, outputs = self._last, self._outputs()
+        self._last = last._replace(held=last.held + outputs - last.outputs, outputs=outputs)
 
     def attempt(self, time: float, length: float) -> Step:
         """Step the FMUs from their saved states, or raise a StepError."""
@@ -96,6 +99,12 @@ class Coupling:
             held = held + np.linalg.solve(self._identity - weight * self._sensitivities, mismatch)
             previous = size
         raise StepError("the FMUs found no common currents and voltages")
+
+    def _outputs(self) -> Array:
+        outputs = np.empty(len(self.names))
+        for member in self._members:
+            outputs[member.writes] = member.outputs.get()
+        return outputs
 
     def _respond(self, time: float, length: float, held: Array, weight: float) -> Array:
         during, at_end = held.tolist(), (self._last.held + (held - self._last.held) / weight).tolist()

@@ -41,14 +41,18 @@ def _unpacked(system: System) -> tuple[str, Any]:
     key = f"{library_path(system).name} {hashlib.sha256(sources).hexdigest()} {version('pythonfmu')}"
     path = cached_file(f"fmu-{name}", key, ".fmu", lambda: python_fmu.build(Component(name, name, system, {})))
     folder = tempfile.mkdtemp(prefix="pyfmu-")
-    owner = os.getpid()
-    atexit.register(lambda: os.getpid() == owner and shutil.rmtree(folder, ignore_errors=True))
+    atexit.register(_remove, folder, os.getpid())
     if "%20" in folder:
         raise SimulationError(f"pythonfmu cannot run from {folder}: set TMPDIR to a folder without %20 in its path")
     fmpy.extract(path, folder)
     if not Path(folder, "binaries", fmpy.platform).is_dir():
         raise SimulationError(f"pythonfmu has no binary for {fmpy.platform}; use the kernel engine")
     return folder, fmpy.read_model_description(folder, validate=False)
+
+
+def _remove(folder: str, owner: int) -> None:
+    if os.getpid() == owner:  # a forked child shares the folder
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 class Port:
@@ -58,7 +62,7 @@ class Port:
         self._fmu, self._values = fmu, (c_double * len(references))()
         self._arguments = fmu.component, (c_uint * len(references))(*references), len(references), self._values
 
-    def set(self, values: Sequence[float]) -> None:
+    def set(self, values: list[float]) -> None:
         self._values[:] = values
         self._fmu.fmi2SetReal(*self._arguments)
 

@@ -15,13 +15,13 @@ from pyfmu.errors import SimulationError
 
 _log = logging.getLogger("pyfmu")
 
-_COUPLING_TOLERANCE = 10.0  # times the run's
+_COUPLING_TOLERANCE = 3.0  # times the run's
 _FIRST_STEP = 2e-11  # s
 _SHORTEST_STEP = 1e-15  # s
 _MOST_ATTEMPTS = 200_000  # in one segment; an edge takes about a thousand
 _FEWEST_STEPS = 20  # in one segment, so that a slow ramp is followed too
 _LARGEST_GROWTH = 1.6
-_LARGEST_FIXED_RESIDUAL = 30.0  # tolerances; a fixed step meets it only at the sharpest corner
+_LARGEST_FIXED_RESIDUAL = 100.0  # tolerances; a fixed step meets it only at the sharpest corner
 
 
 class _Trace:
@@ -127,4 +127,5 @@ class Master:
         for heating, trace in self._thermal.items():
             if heating.follow(time, always=last):
                 trace.record(time)
+                self._coupling.absorb_jump()
         self._coupling.save()
