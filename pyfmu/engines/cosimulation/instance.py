@@ -63,7 +63,7 @@ class Port:
         self._arguments = fmu.component, (c_uint * len(references))(*references), len(references), self._values
 
     def set(self, values: list[float]) -> None:
-        self._values[:] = values
+        self._values[:] = [*values]
         self._fmu.fmi2SetReal(*self._arguments)
 
     def get(self) -> list[float]:
