@@ -1,0 +1,73 @@
+"""Packing a component as native FMUs."""
+
+import hashlib
+import io
+import json
+import math
+import struct
+import zipfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from pyfmu.export.components import Component
+from pyfmu.export.native import description
+from pyfmu.export.native.binaries import binaries, placed
+from pyfmu.export.native.sources import LAYERS, prefix_header, sources, standard_headers
+
+
+@dataclass(frozen=True)
+class Setting:
+    """How an FMU is meant to be run."""
+
+    starts: Mapping[str, float] = field(default_factory=dict)
+    """Start values of inputs, where they differ from the declared ones."""
+    experiment: Mapping[str, str] = field(default_factory=dict)
+    longest_step: float = math.inf
+    """A longer communication step is an error."""
+
+
+def build(component: Component, setting: Setting, targets: Sequence[str] = ()) -> dict[int, bytes]:
+    """The archive for each version of FMI. The same component gives the same bytes."""
+    code, name = sources(component), component.identifier
+    built = binaries(type(component.system).__name__, code, targets)
+    fingerprint = hashlib.sha256(json.dumps([code, repr(setting)]).encode()).hexdigest()
+    older = description.fmi2(component, fingerprint, setting.starts, setting.experiment)
+    common = {
+        "resources/start.bin": _start_file(component, setting, older.attrib["guid"]),
+        "documentation/licenses/fmi-headers.txt": _header_licence(),
+    }
+    described = {2: {"modelDescription.xml": description.serialised(older)}}
+    described[3] = {
+        "modelDescription.xml": description.serialised(description.fmi3(older)),
+        "sources/buildDescription.xml": description.serialised(description.build_description(name)),
+    }
+    archives = {}
+    for version, xml in described.items():
+        foreign = set(LAYERS.values()) - {LAYERS[version]}
+        own = {f"sources/{file}": text.encode() for file, text in code.items() if file not in foreign}
+        own["sources/prefix.h"] = prefix_header(version, name).encode()
+        archives[version] = zipped(common | xml | own | placed(built, version, name))
+    return archives
+
+
+def _start_file(component: Component, setting: Setting, token: str) -> bytes:
+    """`start_file` of instance.c. Binary, because C reads numbers in text by the host's locale."""
+    values = [variable.default for variable in component.parameters]
+    values += [setting.starts.get(variable.name, variable.default) for variable in component.system.inputs]
+    return struct.pack(f"<40sd{len(values)}d", token.encode(), setting.longest_step, *values)
+
+
+def _header_licence() -> bytes:
+    """The notices at the top of the standard's headers, which the binaries were compiled with."""
+    texts = [standard_headers()[name] for name in ("fmi2TypesPlatform.h", "fmi3PlatformTypes.h")]
+    return "\n".join(text[text.index("Copyright") :].partition("*/")[0] for text in texts).encode()
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name in sorted(files):
+            member = zipfile.ZipInfo(name)
+            member.external_attr = 0o100644 << 16
+            archive.writestr(member, files[name], zipfile.ZIP_DEFLATED)
+    return content.getvalue()
