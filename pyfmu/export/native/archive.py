@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pyfmu.export.components import Component
 from pyfmu.export.native import description
 from pyfmu.export.native.binaries import binaries, placed
-from pyfmu.export.native.sources import LAYERS, prefix_header, sources, standard_headers
+from pyfmu.export.native.sources import LAYERS, sources, standard_headers
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,6 @@ def build(component: Component, setting: Setting, targets: Sequence[str] = ()) -
     for version, xml in described.items():
         foreign = set(LAYERS.values()) - {LAYERS[version]}
         own = {f"sources/{file}": text.encode() for file, text in code.items() if file not in foreign}
-        own["sources/prefix.h"] = prefix_header(version, name).encode()
         archives[version] = zipped(common | xml | own | placed(built, version, name))
     return archives
 

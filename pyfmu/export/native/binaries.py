@@ -46,7 +46,7 @@ def binaries(label: str, sources: Mapping[str, str], targets: Iterable[str]) -> 
     """By platform tuple: this machine's binary, and those of `targets`."""
     from fmpy import platform_tuple
 
-    files = {**sources, **standard_headers(), "prefix.h": ""}
+    files = {**sources, **standard_headers()}
     built = {target: _binary(label, files, target) for target in targets}
     return built if platform_tuple in built else built | {platform_tuple: _binary(label, files, None)}
 

@@ -3,8 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "prefix.h" /* before the standard's header, which reads it */
-
 #include "fmi2Functions.h"
 #include "instance.h"
 
@@ -42,13 +40,14 @@ const char *fmi2GetTypesPlatform(void) { return fmi2TypesPlatform; }
 const char *fmi2GetVersion(void) { return fmi2Version; }
 
 fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean on, size_t count, const fmi2String categories[]) {
-    return instance_check_categories(c, count, categories);
+    return instance_set_logging(c, on, count, categories);
 }
 
 fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, fmi2String resources,
                               const fmi2CallbackFunctions *functions, fmi2Boolean visible, fmi2Boolean logging) {
     if (!functions) return NULL;
-    const host owner = {report, (void (*)(void))functions->logger, functions->componentEnvironment, name};
+    const host owner = {report, (void (*)(void))functions->logger, functions->componentEnvironment, name,
+                        LOGGED_AT_START(logging)};
     char *folder = path_of(resources);
     instance *m = instance_new(owner, type == fmi2CoSimulation, guid, folder);
     free(folder);
@@ -137,7 +136,10 @@ fmi2Status fmi2CompletedIntegratorStep(fmi2Component c, fmi2Boolean no_rollback,
 }
 
 fmi2Status fmi2SetTime(fmi2Component c, fmi2Real time) { return instance_set_time(c, time); }
-fmi2Status fmi2SetContinuousStates(fmi2Component c, const fmi2Real x[], size_t n) { return instance_set_states(c, x, n); }
+fmi2Status fmi2SetContinuousStates(fmi2Component c, const fmi2Real x[], size_t n) {
+    return instance_set_states(c, x, n);
+}
+
 fmi2Status fmi2GetDerivatives(fmi2Component c, fmi2Real x[], size_t n) { return instance_get_vector(c, RATES, x, n); }
 fmi2Status fmi2GetEventIndicators(fmi2Component c, fmi2Real z[], size_t n) { return instance_no_such_type(c, n); }
 

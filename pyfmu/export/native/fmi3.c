@@ -1,6 +1,4 @@
 /* FMI 3.0, Model Exchange and Co-Simulation, over instance.h. */
-#include "prefix.h" /* before the standard's header, which reads it */
-
 #include "fmi3Functions.h"
 #include "instance.h"
 
@@ -18,13 +16,14 @@ static fmi3Instance refuse(fmi3InstanceEnvironment environment, fmi3LogMessageCa
 const char *fmi3GetVersion(void) { return fmi3Version; }
 
 fmi3Status fmi3SetDebugLogging(fmi3Instance c, fmi3Boolean on, size_t count, const fmi3String categories[]) {
-    return instance_check_categories(c, count, categories);
+    return instance_set_logging(c, on, count, categories);
 }
 
 fmi3Instance fmi3InstantiateModelExchange(fmi3String name, fmi3String token, fmi3String resources, fmi3Boolean visible,
                                           fmi3Boolean logging, fmi3InstanceEnvironment environment,
                                           fmi3LogMessageCallback logger) {
-    return instance_new((host){report, (void (*)(void))logger, environment, name}, 0, token, resources);
+    const host owner = {report, (void (*)(void))logger, environment, name, LOGGED_AT_START(logging)};
+    return instance_new(owner, 0, token, resources);
 }
 
 fmi3Instance fmi3InstantiateCoSimulation(fmi3String name, fmi3String token, fmi3String resources, fmi3Boolean visible,
@@ -33,7 +32,8 @@ fmi3Instance fmi3InstantiateCoSimulation(fmi3String name, fmi3String token, fmi3
                                          fmi3InstanceEnvironment environment, fmi3LogMessageCallback logger,
                                          fmi3IntermediateUpdateCallback update) {
     if (event_mode) return refuse(environment, logger, "this FMU has no event mode in Co-Simulation");
-    return instance_new((host){report, (void (*)(void))logger, environment, name}, 1, token, resources);
+    const host owner = {report, (void (*)(void))logger, environment, name, LOGGED_AT_START(logging)};
+    return instance_new(owner, 1, token, resources);
 }
 
 fmi3Instance fmi3InstantiateScheduledExecution(fmi3String name, fmi3String token, fmi3String resources,

@@ -13,6 +13,7 @@
 #include "variables.h"
 
 #define MOST_STEPS 1000000
+#define STEP_AFTER_JUMP 1e-9 /* s; the long step of a quiet interval could pass over a whole edge unnoticed */
 #define ROUNDING 1e-9 /* relative; a host that interpolates between two values at a limit may pass it by this */
 
 enum {
@@ -52,9 +53,10 @@ struct instance {
 
 #define ARGUMENTS(m) (m)->now.values, (m)->now.values + FIRST_INPUT, (m)->now.values + FIRST_STATE
 
+static const char *const CATEGORIES[] = {"", "logStatusWarning", "logStatusDiscard", "logStatusError"};
+
 static void say(const host *owner, int status, const char *message) {
-    static const char *const CATEGORIES[] = {"", "logStatusWarning", "logStatusDiscard", "logStatusError"};
-    if (owner->logger) owner->report(owner, status, CATEGORIES[status], message);
+    if (owner->logger && (owner->logged & 1 << status)) owner->report(owner, status, CATEGORIES[status], message);
 }
 
 int instance_fail(instance *m, const char *format, ...) {
@@ -80,13 +82,17 @@ int instance_enter(instance *m, int mode, int from_modes, const char *action) {
     return STATUS_OK;
 }
 
-int instance_check_categories(instance *m, size_t count, const char *const categories[]) {
+int instance_set_logging(instance *m, int on, size_t count, const char *const categories[]) {
+    int chosen = count ? 0 : ~0;
+    if (!m) return STATUS_ERROR;
     for (size_t k = 0; k < count; k++) {
-        const char *name = categories && categories[k] ? categories[k] : "";
-        if (strcmp(name, "logStatusWarning") && strcmp(name, "logStatusDiscard") && strcmp(name, "logStatusError"))
-            return instance_fail(m, "there is no such log category");
+        int status = STATUS_ERROR;
+        while (status && strcmp(categories[k], CATEGORIES[status])) status--;
+        if (!status) return instance_fail(m, "there is no such log category");
+        chosen |= 1 << status;
     }
-    return m ? STATUS_OK : STATUS_ERROR;
+    m->owner.logged = on ? chosen : m->owner.logged & ~chosen;
+    return STATUS_OK;
 }
 
 instance *instance_new(host owner, int co_simulation, const char *token, const char *resource_folder) {
@@ -206,6 +212,11 @@ int instance_get(instance *m, unsigned reference, int is_flag, double *value) {
 
 int instance_set(instance *m, unsigned reference, int is_flag, double value) {
     if (!m || check_reference(m, reference, is_flag)) return STATUS_ERROR;
+    if (reference >= FIRST_STATE && reference < FIRST_RATE && (m->now.mode & INTEGRATING)) {
+        m->now.values[reference] = value; /* as FMI 3.0 allows */
+        invalidate(m);
+        return STATUS_OK;
+    }
     if (reference >= FIRST_OUTPUT) return instance_fail(m, "only parameters and inputs can be set");
     const settable *v = SETTABLE + reference;
     if (reference < FIRST_INPUT && m->now.started)
@@ -220,8 +231,10 @@ int instance_set(instance *m, unsigned reference, int is_flag, double value) {
         }
         return instance_fail(m, "%s = %g is outside its range, %g to %g", v->name, value, v->low, v->high);
     }
-    if (m->now.values[reference] != allowed) invalidate(m);
+    if (m->now.values[reference] == allowed) return STATUS_OK;
     m->now.values[reference] = allowed;
+    m->now.next_step = fmin(m->now.next_step, STEP_AFTER_JUMP);
+    invalidate(m);
     return STATUS_OK;
 }
 

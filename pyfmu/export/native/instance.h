@@ -30,7 +30,11 @@ struct host {
     void (*logger)(void); /* the host's own callback, which `report` casts back and calls */
     void *environment;
     const char *name;
+    int logged; /* one bit for each status */
 };
+
+/* An error's cause is logged until the host switches that off, or most users would never learn it. */
+#define LOGGED_AT_START(on) ((on) ? ~0 : 1 << STATUS_ERROR)
 
 typedef struct instance instance;
 typedef enum { STATES, RATES, NOMINALS } state_vector;
@@ -41,7 +45,7 @@ void instance_free(instance *m);
 int instance_fail(instance *m, const char *format, ...);
 int instance_require(instance *m, int modes, const char *action);
 int instance_enter(instance *m, int mode, int from_modes, const char *action);
-int instance_check_categories(instance *m, size_t count, const char *const categories[]);
+int instance_set_logging(instance *m, int on, size_t count, const char *const categories[]);
 int instance_set_up(instance *m, int has_tolerance, double tolerance, double start, int has_stop, double stop);
 int instance_start(instance *m);
 int instance_reset(instance *m);

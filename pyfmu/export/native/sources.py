@@ -19,18 +19,9 @@ _WRITTEN = ("instance.c", "instance.h", "resources.h", *LAYERS.values())
 
 
 def sources(component: Component) -> dict[str, str]:
-    """Every C file but `prefix_header` and the standard's headers, which are left to whoever compiles."""
+    """Every C file but the standard's headers, which are left to whoever compiles."""
     written = {name: (files(__package__) / name).read_text("utf-8") for name in _WRITTEN}
     return _kernel_sources(component.system) | written | {"variables.h": _variables(component)}
-
-
-def prefix_header(version: int, identifier: str) -> str:
-    """In source form, the standard puts the model's identifier before each function's name; in a binary, nothing."""
-    fmi = f"FMI{version}"
-    return (
-        f"#if !defined({fmi}_FUNCTION_PREFIX) && !defined({fmi}_OVERRIDE_FUNCTION_PREFIX)\n"
-        f"#define {fmi}_FUNCTION_PREFIX {identifier}_\n#endif\n"
-    )
 
 
 def standard_headers() -> dict[str, str]:
