@@ -5,19 +5,13 @@ from typing import Any
 
 from pyfmu.circuits.figures import WINDOWS
 from pyfmu.cli import options
+from pyfmu.devices.device import SHORTHANDS
 from pyfmu.errors import InputError
 from pyfmu.physics.wiring import Wiring
 from pyfmu.quantities import format_quantity, parse_quantity
 from pyfmu.text import suggestion
 
 _WIRING = {variable.name: variable for variable in Wiring.declared()}
-_CONDITIONS = {
-    "rg": "gate_resistance_on",
-    "rg_off": "gate_resistance_off",
-    "vg_on": "gate_voltage_on",
-    "vg_off": "gate_voltage_off",
-    "stray": "bus_inductance",
-}
 _WIRING_FLAGS = (
     "gate_inductance",
     "emitter_inductance",
@@ -28,7 +22,7 @@ _WIRING_FLAGS = (
     "load_capacitance",
 )
 _PASSED = (
-    *("vdc", "current", *_CONDITIONS, "temp", "diode"),
+    *("vdc", "current", *SHORTHANDS, "temp", "diode"),
     *("engine", "order", "self_heating", "windows", "off_time", "on_time", "tolerance"),
 )
 
@@ -41,14 +35,14 @@ def configure(parser: ArgumentParser, *, many: bool) -> None:
     group = parser.add_argument_group("conditions", lists if many else "Numbers may be written 60n, 60nH or 6e-8.")
     options.add_quantity(group, "--vdc", "V", "bus voltage", many=many, required=True)
     options.add_quantity(group, "--current", "A", "load current", many=many, required=True)
-    for name, key in _CONDITIONS.items():
+    for name, key in SHORTHANDS.items():
         options.add_quantity(group, _flag(name), _WIRING[key].unit, _meaning(key), many=many)
     options.add_quantity(group, "--temp", "degC", "coolant and starting junction temperature (default 25)", many=many)
 
     group = parser.add_argument_group("wiring")
     for key in _WIRING_FLAGS:
         options.add_quantity(group, _flag(key), _WIRING[key].unit, _meaning(key))
-    others = ", ".join(key for key in _WIRING if key not in (*_WIRING_FLAGS, *_CONDITIONS.values()))
+    others = ", ".join(key for key in _WIRING if key not in (*_WIRING_FLAGS, *SHORTHANDS.values()))
     group.add_argument(
         "--wiring",
         type=options.converter(_setting),
@@ -72,12 +66,12 @@ def configure(parser: ArgumentParser, *, many: bool) -> None:
 def keywords(arguments: Namespace) -> dict[str, Any]:
     """The keyword arguments of `double_pulse` or `sweep`."""
     wiring = options.given(arguments, _WIRING_FLAGS)
-    taken = {_CONDITIONS[name] for name in options.given(arguments, _CONDITIONS)}
+    taken = {SHORTHANDS[name] for name in options.given(arguments, SHORTHANDS)}
     for key, value in arguments.wiring:
         if key in wiring or key in taken:
             raise InputError(f"--wiring sets {key}, which another option sets too")
         wiring[key] = value
-    return options.given(arguments, _PASSED) | {"wiring": Wiring(**wiring)}
+    return options.given(arguments, _PASSED) | {"wiring": wiring}
 
 
 def _flag(name: str) -> str:
@@ -87,6 +81,8 @@ def _flag(name: str) -> str:
 def _meaning(key: str) -> str:
     variable = _WIRING[key]
     default = "as --rg" if key == "gate_resistance_off" else format_quantity(variable.default, variable.unit)
+    if key in SHORTHANDS.values():
+        default += ", or the device's"
     first, _, rest = variable.description.partition(" ")
     return f"{first if first.isupper() else first.lower()} {rest} (default {default})"
 

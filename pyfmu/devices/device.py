@@ -1,11 +1,28 @@
 """A device: everything that one device file holds."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from pyfmu.devices.heat_path import HeatPath
+from pyfmu.errors import InputError
 from pyfmu.physics.declarations import Parameters, parameter
 from pyfmu.physics.diode import Diode
 from pyfmu.physics.igbt import Igbt
+from pyfmu.physics.wiring import Wiring
+
+SHORTHANDS = {
+    "rg": "gate_resistance_on",
+    "rg_off": "gate_resistance_off",
+    "vg_on": "gate_voltage_on",
+    "vg_off": "gate_voltage_off",
+    "stray": "bus_inductance",
+}
+"""The entries of `Wiring` that have short names."""
+
+
+def _like(key: str) -> Any:
+    (entry,) = (variable for variable in Wiring.declared() if variable.name == key)
+    return parameter(entry.default, entry.unit, entry.low, entry.high, entry.description)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +43,39 @@ class Package(Parameters):
 
 
 @dataclass(frozen=True, kw_only=True)
+class UsualCircuit(Parameters):
+    """The circuit that commands use unless told otherwise; for a fitted device, that of its datasheet."""
+
+    rg: float = _like("gate_resistance_on")
+    rg_off: float = _like("gate_resistance_off")
+    vg_on: float = _like("gate_voltage_on")
+    vg_off: float = _like("gate_voltage_off")
+    stray: float = _like("bus_inductance")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.vg_off >= self.vg_on:
+            raise InputError("vg_off must be below vg_on")
+
+    def wiring(self) -> Wiring:
+        return Wiring(**{key: getattr(self, name) for name, key in SHORTHANDS.items()})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checked(Parameters):
+    """The range in which the device was compared with data. Commands warn outside it."""
+
+    voltage_min: float = parameter(0.0, "V", 0, 1e5, "Lowest bus voltage")
+    voltage_max: float = parameter(1e5, "V", 0, 1e5, "Highest bus voltage")
+    current_min: float = parameter(0.0, "A", 0, 1e5, "Lowest current")
+    current_max: float = parameter(1e5, "A", 0, 1e5, "Highest current")
+    temp_min: float = parameter(-273.0, "degC", -273, 1000, "Lowest junction temperature")
+    temp_max: float = parameter(1000.0, "degC", -273, 1000, "Highest junction temperature")
+    rg_min: float = parameter(0.0, "Ohm", 0, 1e4, "Lowest external gate resistor")
+    rg_max: float = parameter(1e4, "Ohm", 0, 1e4, "Highest external gate resistor")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Device:
     """A switch, a diode or both. Change one with `dataclasses.replace`."""
 
@@ -40,3 +90,5 @@ class Device:
     """Without a heat path, the junction stays at the given temperature."""
     diode_heat: HeatPath | None = None
     package: Package = field(default_factory=Package)
+    circuit: UsualCircuit = field(default_factory=UsualCircuit)
+    checked: Checked | None = None

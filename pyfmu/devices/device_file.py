@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pyfmu.devices.device import Device, Package, Ratings
+from pyfmu.devices.device import Checked, Device, Package, Ratings, UsualCircuit
 from pyfmu.devices.heat_path import LAYER_NUMBERS, PATH_LISTS, PATH_NUMBERS, HeatPath, Layer
 from pyfmu.devices.toml_file import Table, read_toml
 from pyfmu.files import write_file
@@ -21,6 +21,8 @@ TABLES: dict[str, type[Parameters] | type[HeatPath]] = {
     "igbt": Igbt,
     "diode": Diode,
     "package": Package,
+    "circuit": UsualCircuit,
+    "checked": Checked,
     "switch_heat": HeatPath,
     "diode_heat": HeatPath,
 }

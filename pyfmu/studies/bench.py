@@ -1,6 +1,8 @@
 """What the double pulse and the pulse train share: a checked cell, and the edges in its waveforms."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 from pyfmu.circuits.cell import cell_parameters
 from pyfmu.circuits.chopper import Chopper
@@ -9,33 +11,31 @@ from pyfmu.circuits.system import Groups, Run, Segment, Waveforms
 from pyfmu.circuits.traces import Trace
 from pyfmu.devices import Device, load_device
 from pyfmu.devices.catalogue import DeviceLike
+from pyfmu.devices.device import SHORTHANDS, UsualCircuit
 from pyfmu.errors import InputError
 from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.physics.wiring import Wiring
-from pyfmu.studies.checks import check_cell, check_options
+from pyfmu.studies.checks import check_cell, check_options, check_range
+from pyfmu.text import suggestion
 
-_SHORTHANDS = {
-    "rg": "gate_resistance_on",
-    "rg_off": "gate_resistance_off",
-    "vg_on": "gate_voltage_on",
-    "vg_off": "gate_voltage_off",
-    "stray": "bus_inductance",
-}
+WiringLike: TypeAlias = Wiring | Mapping[str, float] | None
+"""A whole wiring, or changes to the device's usual circuit."""
 
 
-def with_shorthands(wiring: Wiring, **options: float | None) -> Wiring:
-    """`wiring` with the options that are not None. `rg` sets both gate resistors unless `rg_off` is given."""
-    if unknown := options.keys() - _SHORTHANDS.keys():
+def chosen_wiring(device: Device, wiring: WiringLike, **shorthands: float | None) -> Wiring:
+    """`wiring` with the shorthands that are not None. `rg` sets both gate resistors unless `rg_off` is given."""
+    if unknown := shorthands.keys() - SHORTHANDS.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    if options.get("rg_off") is None:
-        options["rg_off"] = options.get("rg")
-    declared = {variable.name: variable for variable in Wiring.declared()}
-    changes = {
-        _SHORTHANDS[name]: replace(declared[_SHORTHANDS[name]], name=name).checked(value)
-        for name, value in options.items()
-        if value is not None
-    }
-    return replace(wiring, **changes)
+    changes = {} if isinstance(wiring, Wiring) else dict(wiring or {})
+    known = [variable.name for variable in Wiring.declared()]
+    for key in changes.keys() - known:
+        raise InputError(f"unknown wiring key {key!r}; {suggestion(key, known)}")
+    if shorthands.get("rg_off") is None and SHORTHANDS["rg_off"] not in changes:
+        shorthands["rg_off"] = shorthands.get("rg")
+    for variable in UsualCircuit.declared():
+        if (value := shorthands.get(variable.name)) is not None:
+            changes[SHORTHANDS[variable.name]] = variable.checked(value)
+    return replace(wiring if isinstance(wiring, Wiring) else device.circuit.wiring(), **changes)
 
 
 def conditions(wiring: Wiring, vdc: float, current: float, temp: float) -> dict[str, float]:
@@ -68,6 +68,9 @@ class Bench:
         freewheel = switch if diode is None else load_device(diode)
         parameters = cell_parameters(switch, wiring, freewheel)
         check_cell(switch, freewheel, parameters, vdc, temp)
+        check_range(switch, vdc, current, temp, wiring.gate_resistance_on, wiring.gate_resistance_off)
+        if freewheel is not switch:
+            check_range(freewheel, vdc, current, temp)
         return cls(switch, parameters, float(vdc), float(current), temp + ZERO_CELSIUS)
 
     def run(self, system: Chopper, gate: list[tuple[float, int]], tolerance: float) -> Run:

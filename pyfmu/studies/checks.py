@@ -10,6 +10,7 @@ from pyfmu.physics.declarations import Variable
 from pyfmu.physics.silicon import ZERO_CELSIUS
 
 _HOTTEST = 225.0  # °C
+_SLACK = 0.02
 _OFF_MARGIN = 1.0  # V below the threshold
 
 OPTIONS = {
@@ -62,6 +63,19 @@ def _check_blocking(device: Device, part: str, breakdown: float, voltage: float,
         )
     if 0 < device.ratings.voltage < voltage:
         warn(f"the bus voltage is above the {device.ratings.voltage:g} V that {device.name} is rated for")
+
+
+def check_range(device: Device, voltage: float, current: float, temp: float, *gate_resistors: float) -> None:
+    """Warn where an operating point lies outside what the device was compared with."""
+    if device.checked is None:
+        return
+    points = [("voltage", "voltage", "V", voltage), ("current", "current", "A", current)]
+    points += [("temp", "temperature", "°C", temp), *(("rg", "gate resistor", "Ω", rg) for rg in gate_resistors)]
+    for key, name, unit, value in points:
+        low, high = (getattr(device.checked, f"{key}_{end}") for end in ("min", "max"))
+        if not low - _SLACK * abs(low) <= value <= high + _SLACK * abs(high):
+            span = f"{low:.4g} {unit} only" if low == high else f"{low:.4g} to {high:.4g} {unit}"
+            warn(f"the {name} is outside the range in which {device.name} was checked: {span}")
 
 
 def check_peak(device: Device, peak: float) -> None:

@@ -12,7 +12,7 @@ from pyfmu.physics import diode
 from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.physics.storage import DEFAULT_ORDER
 from pyfmu.studies.bench import settled_leakage, trace
-from pyfmu.studies.checks import check_diode, check_options, check_peak
+from pyfmu.studies.checks import check_diode, check_options, check_peak, check_range
 from pyfmu.studies.result import Result, span_around
 
 
@@ -36,6 +36,7 @@ def recovery(
     check_options(current=current, voltage=voltage, damping=damping, temp=temp, duration=duration, tolerance=tolerance)
     loaded = load_device(device)
     check_diode(loaded, voltage, temp)
+    check_range(loaded, voltage, current, temp)
     loop = RecoveryLoop(
         current=current, voltage=voltage, inductance=inductance, damping_conductance=1 / damping if damping else 0.0
     )

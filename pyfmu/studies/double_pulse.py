@@ -5,14 +5,14 @@ from pyfmu.circuits import figures
 from pyfmu.circuits.chopper import Chopper
 from pyfmu.circuits.system import DEFAULT_TOLERANCE, Waveforms
 from pyfmu.circuits.traces import UnfinishedError
+from pyfmu.devices import load_device
 from pyfmu.devices.catalogue import DeviceLike
 from pyfmu.errors import InputError
 from pyfmu.physics import diode as pin
 from pyfmu.physics import igbt
 from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.physics.storage import DEFAULT_ORDER
-from pyfmu.physics.wiring import Wiring
-from pyfmu.studies.bench import Bench, conditions, settled_leakage, trace, with_shorthands
+from pyfmu.studies.bench import Bench, WiringLike, chosen_wiring, conditions, settled_leakage, trace
 from pyfmu.studies.checks import check_junction_temperature, check_options, check_peak
 from pyfmu.studies.result import Result, span_around
 
@@ -33,7 +33,7 @@ def double_pulse(
     stray: float | None = None,
     temp: float = 25.0,
     engine: str = "kernel",
-    wiring: Wiring = Wiring(),
+    wiring: WiringLike = None,
     self_heating: bool = True,
     order: int = DEFAULT_ORDER,
     windows: str = "iec",
@@ -43,12 +43,14 @@ def double_pulse(
 ) -> Result:
     """Turn `device` off and on again at the bus voltage `vdc` and the load `current`, starting at `temp` °C.
 
-    `rg`, `rg_off`, `vg_on`, `vg_off` and `stray` are shorthands for the entries of `wiring`, and override them.
+    `wiring` is a `Wiring`, or a dictionary of changes to the device's usual circuit. `rg`, `rg_off`, `vg_on`,
+    `vg_off` and `stray` are shorthands for its entries, and override them.
     `off_time` and `on_time` default to what lets gate, plasma and ringing settle.
     """
     figures.check_windows(windows)
     check_options(off_time=off_time, on_time=on_time)
-    wiring = with_shorthands(wiring, rg=rg, rg_off=rg_off, vg_on=vg_on, vg_off=vg_off, stray=stray)
+    device = load_device(device)
+    wiring = chosen_wiring(device, wiring, rg=rg, rg_off=rg_off, vg_on=vg_on, vg_off=vg_off, stray=stray)
     bench = Bench.checked(device, diode, wiring, vdc, current, temp)
     enough_off, enough_on = settling_times(bench)
     gate = [(LEAD_TIME, 1), (off_time or enough_off, 0), (on_time or enough_on, 1)]

@@ -7,12 +7,12 @@ from pyfmu.circuits import figures
 from pyfmu.circuits.chopper import Chopper
 from pyfmu.circuits.system import DEFAULT_TOLERANCE, Waveforms
 from pyfmu.circuits.traces import UnfinishedError
+from pyfmu.devices import load_device
 from pyfmu.devices.catalogue import DeviceLike
 from pyfmu.errors import InputError
 from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.physics.storage import DEFAULT_ORDER
-from pyfmu.physics.wiring import Wiring
-from pyfmu.studies.bench import Bench, conditions, trace, with_shorthands
+from pyfmu.studies.bench import Bench, WiringLike, chosen_wiring, conditions, trace
 from pyfmu.studies.checks import check_junction_temperature, check_options
 from pyfmu.studies.double_pulse import LEAD_TIME
 from pyfmu.studies.result import Result, span_around
@@ -32,7 +32,7 @@ def pulse_train(
     diode: DeviceLike | None = None,
     temp: float = 25.0,
     engine: str = "kernel",
-    wiring: Wiring = Wiring(),
+    wiring: WiringLike = None,
     order: int = DEFAULT_ORDER,
     tolerance: float = DEFAULT_TOLERANCE,
     **shorthands: float | None,
@@ -45,7 +45,8 @@ def pulse_train(
     check_options(frequency=frequency, duty=duty)
     if not isinstance(pulses, int) or not 1 <= pulses <= MOST_PULSES:
         raise InputError(f"pulses must be a whole number from 1 to {MOST_PULSES}, not {pulses!r}")
-    wiring = with_shorthands(wiring, **shorthands)
+    device = load_device(device)
+    wiring = chosen_wiring(device, wiring, **shorthands)
     bench = Bench.checked(device, diode, wiring, vdc, current, temp)
     period = 1 / frequency
     gate = [(LEAD_TIME, 0), *[(duty * period, 1), ((1 - duty) * period, 0)] * pulses]

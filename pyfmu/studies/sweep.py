@@ -4,6 +4,7 @@ import itertools
 import math
 import warnings
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from pyfmu.circuits.cell import cell_parameters
@@ -14,10 +15,10 @@ from pyfmu.devices.catalogue import DeviceLike
 from pyfmu.engines import check_engine
 from pyfmu.errors import InputError, PyfmuError, PyfmuWarning
 from pyfmu.physics.storage import DEFAULT_ORDER
-from pyfmu.physics.wiring import Wiring
-from pyfmu.studies.bench import conditions, with_shorthands
+from pyfmu.studies.bench import chosen_wiring, conditions
 from pyfmu.studies.checks import check_options
 from pyfmu.studies.double_pulse import double_pulse
+from pyfmu.studies.parallel import in_parallel
 
 MOST_POINTS = 1_000_000
 AXES = ("vdc", "current", "rg", "rg_off", "vg_on", "vg_off", "stray", "temp")
@@ -39,8 +40,6 @@ def sweep(
     holds its `error` and None for the figures. A request that no point can serve raises an InputError instead.
     `progress` is told the points done and their total. `jobs` counts workers; -1 is one a core.
     """
-    import joblib
-
     options = {"temp": 25.0} | options | {"vdc": vdc, "current": current}
     axes = {name: _values(name, options.pop(name, None)) for name in AXES}
     total = math.prod(len(values) for values in axes.values())
@@ -49,14 +48,12 @@ def sweep(
     loaded = load_device(device)
     if options.get("diode") is not None:
         options["diode"] = load_device(options["diode"])
-    _check_request(loaded, options, jobs)
+    _check_request(loaded, options)
 
-    # The kernel runs outside the interpreter lock, so threads serve it without the cost of starting processes.
     threads = options.get("engine", "kernel") == "kernel"
-    workers = joblib.Parallel(min(jobs, total), prefer="threads" if threads else "processes", return_as="generator")
     grid = (dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values()))
     points, refusals = [], 0
-    for point, refused in workers(joblib.delayed(_point)(loaded, where, options) for where in grid):
+    for point, refused in in_parallel(partial(_point, loaded, options), grid, min(jobs, total), threads):
         points.append(point)
         refusals += refused
         if progress:
@@ -79,19 +76,17 @@ def _values(name: str, given: Any) -> list[float | None]:
     return values
 
 
-def _check_request(device: Device, options: dict[str, Any], jobs: int) -> None:
-    if jobs == 0:
-        raise InputError("jobs must not be 0")
+def _check_request(device: Device, options: dict[str, Any]) -> None:
     check_engine(options.get("engine", "kernel"))
     check_windows(options.get("windows", "iec"))
     Chopper(options.get("order", DEFAULT_ORDER))
-    cell_parameters(device, options.get("wiring", Wiring()), options.get("diode"))
+    cell_parameters(device, chosen_wiring(device, options.get("wiring")), options.get("diode"))
 
 
-def _point(device: Device, where: dict[str, Any], options: dict[str, Any]) -> tuple[dict[str, Any], bool]:
+def _point(device: Device, options: dict[str, Any], where: dict[str, Any]) -> tuple[dict[str, Any], bool]:
     """One point's row, and whether it was refused as bad input."""
     shorthands = {name: value for name, value in where.items() if name not in ("vdc", "current", "temp")}
-    wiring = with_shorthands(options.get("wiring", Wiring()), **shorthands)
+    wiring = chosen_wiring(device, options.get("wiring"), **shorthands)
     setting = conditions(wiring, where["vdc"], where["current"], where["temp"])
     try:
         return {**setting, **double_pulse(device, **where, **options).figures, "ok": True}, False
