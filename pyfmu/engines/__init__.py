@@ -8,7 +8,7 @@ from pyfmu.errors import InputError
 if TYPE_CHECKING:
     from pyfmu.circuits.system import Run, Waveforms
 
-ENGINES = ("kernel", "fmu", "reference")
+ENGINES = ("kernel", "fmu", "reference", "modelica", "ngspice")
 
 
 def check_engine(engine: str) -> None:

@@ -11,7 +11,7 @@ from pyfmu.physics.storage import DEFAULT_ORDER
 if TYPE_CHECKING:
     from pyfmu.devices.device import Device
 
-FORMATS = {"fmu": "python_fmu", "native-fmu": "native", "ssp": "ssp", "spice": "spice"}
+FORMATS = {"fmu": "python_fmu", "native-fmu": "native", "ssp": "ssp", "spice": "spice", "modelica": "modelica"}
 """The module that writes each format."""
 
 
