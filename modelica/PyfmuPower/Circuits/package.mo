@@ -1,0 +1,3 @@
+within PyfmuPower;
+package Circuits "Test circuits, ready for any device"
+end Circuits;

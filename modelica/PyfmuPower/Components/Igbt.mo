@@ -1,0 +1,131 @@
+within PyfmuPower.Components;
+model Igbt "IGBT; it takes its currents and gives its voltages, so collector and gate need inductance in series"
+  extends Interfaces.Semiconductor;
+  import PyfmuPower.Physics.{Avalanche, Junction, Storage};
+  import Laws = PyfmuPower.Physics.Igbt;
+  import PyfmuPower.Physics.Maths.positive;
+  import PyfmuPower.Physics.Silicon.{Base, PERMITTIVITY, Q, base_at, power_law};
+
+  parameter Records.Igbt p "The device; a buffer of zero width gives the non-punch-through form"
+    annotation (choicesAllMatching=true);
+  parameter Units.Voltage start_gate = -15 "Gate voltage at the start" annotation (Dialog(group="Start"));
+
+  Interfaces.Pin collector "Collector" annotation (Placement(transformation(extent={{-10,90},{10,110}})));
+  Interfaces.Pin gate "Gate" annotation (Placement(transformation(extent={{-110,-10},{-90,10}})));
+  Interfaces.Pin emitter "Emitter" annotation (Placement(transformation(extent={{-10,-110},{10,-90}})));
+  Units.Voltage voltage "Collector to emitter";
+  Units.Voltage gate_voltage "Gate to emitter, at the terminals";
+  Units.Current current "Into the collector";
+  Units.Current gate_current "Into the gate";
+
+  Units.Voltage v_junction(start=start_junction, fixed=true) "Of the collector junction";
+  Units.Voltage v_blocking(start=start_blocking, fixed=true) "Of the blocking junction, without the holes' space charge";
+  Units.Voltage v_gate(start=start_gate, fixed=true) "Gate voltage behind the internal resistance";
+  Units.Current i_transit(start=0.25*start_current, fixed=true) "Hole current in the depleted layer";
+  Units.NumberDensity trench_density = trench_scale*trench_state "Excess holes held at the emitter side";
+  Plasma plasma(
+    order=order, start_base=start_base, start_p1=guess.p1, start_p2=guess.p2,
+    base=base, doping=p.base_doping, width=p.base_width - layer.width, p1=injected.density, p2=p2, current=current,
+    flux1=plasma.hole1, flux2=Storage.excess_flux(base, hole2, width_rate),
+    edge_speed=0, width_rate=width_rate) "The storage region; it begins at the collector";
+protected
+  parameter Real column(unit="C.m2") = Q*p.area "Charge per density and depth";
+  parameter Units.NumberDensity rounding = 0.02*p.base_doping "Of the trench density";
+  parameter Units.NumberDensity trench_scale = 10*p.base_doping "A small trench density";
+  parameter Base start_base = base_at(T, p.area, p.base_width, p.base_doping,
+    p.lifetime*power_law(T, p.lifetime_exponent)) "The base at the start";
+  parameter Laws.Guess guess = Laws.steady_guess(p, start_base, start_current, start_gate, T) "Near the steady state";
+  parameter Units.Voltage start_junction = Junction.voltage_for(start_base, guess.p1) "v_junction at the start";
+  parameter Units.Voltage start_blocking = if start_current > 0 then guess.v_channel else start_blocked
+    "v_blocking at the start";
+
+  Real trench_state(start=guess.p2/trench_scale, fixed=true) "trench_density, scaled";
+  Base base "At the junction temperature";
+  Junction.Injection injected "At the collector";
+  Junction.Injection extracted "At the blocking junction";
+  Junction.Depletion collector_layer "At the collector";
+  Junction.Depletion layer "At the blocking junction";
+  Laws.CollectorLoss loss "Recombination at the collector";
+  Units.NumberDensity p2 "Excess at the emitter side";
+  Units.Current junction_displacement "Charges the collector junction";
+  Units.NumberDensity holes "In transit";
+  Units.Voltage v_drain "Across the channel";
+  Units.Current channel "Channel current";
+  Units.Current leakage "Generation in the depleted layer";
+  Real integral "Ionisation integral";
+  Units.Current ionisation "Avalanche current";
+  Units.Capacitance c_ce "Collector to emitter";
+  Units.Capacitance c_ge "Gate to emitter";
+  Units.Capacitance c_gc "Gate to collector";
+  Real feedback "Share of a change in v_blocking that reaches an open gate";
+  Units.Capacitance c_blocking "Output capacitance with the gate open";
+  Units.Current drive "What is left to charge it";
+  Units.Current swept "Holes that the depleted layer sweeps up";
+  Units.Current hole2 "Hole current at its edge";
+  Units.VoltageSlope blocking_rate "Of v_blocking";
+  Units.VoltageSlope gate_rate "Of v_gate";
+  Units.Velocity width_rate "Of the plasma";
+  Units.Resistance resistance "Of base and contacts";
+  Units.Power stored "Goes into the capacitances";
+equation
+  current = collector.i;
+  gate_current = gate.i;
+  collector.i + gate.i + emitter.i = 0;
+  voltage = collector.v - emitter.v;
+  gate_voltage = gate.v - emitter.v;
+  base = base_at(temperature, p.area, p.base_width, p.base_doping,
+    p.lifetime*power_law(temperature, p.lifetime_exponent));
+
+  injected = Junction.injection(base, v_junction);
+  extracted = Junction.injection(base, -v_blocking);
+  layer = Junction.depletion(base, -v_blocking, p.base_width, 1.0);
+  p2 = extracted.density + (positive(trench_density, rounding) - rounding/2);
+
+  // Collector side.
+  loss = Laws.collector_loss(p, base, temperature);
+  junction_displacement = current - (1 + loss.buffer_loss)*plasma.hole1 - column*loss.recombination*injected.product;
+  collector_layer = Junction.depletion(base, v_junction, p.base_width, 1.0);
+
+  // Emitter side: what holes, channel, leakage and avalanche do not carry charges the capacitances.
+  holes = Junction.holes_in_transit(base, layer, i_transit);
+  v_drain = v_blocking + Junction.space_charge_voltage(layer, holes);
+  channel = Laws.channel_current(p, v_gate, v_drain, temperature);
+  leakage = -Junction.generation_current(base, -v_blocking, layer.width, p.generation_ratio);
+  integral = Avalanche.ionisation_integral(base, layer, holes, temperature, 0.0, p.base_doping);
+  ionisation = if p.avalanche then Avalanche.avalanche_current(base, integral, i_transit + channel + leakage) else 0;
+  c_ce = PERMITTIVITY*p.area*(1 - p.gate_area_share)/layer.width;
+  c_ge = Laws.gate_emitter_capacitance(p, v_gate);
+  c_gc = Laws.miller_capacitance(p, v_blocking - v_gate, current);
+  feedback = c_gc/(c_ge + c_gc);
+  c_blocking = c_ce + c_ge*feedback;
+  drive = current - plasma.hole2 - channel - leakage - ionisation + feedback*gate_current;
+  swept = Storage.swept_current(base, plasma.lack2, drive, c_blocking, -layer.slope);
+  hole2 = plasma.hole2 + swept;
+  blocking_rate = (drive - swept)/c_blocking;
+  width_rate = layer.slope*blocking_rate;
+  gate_rate = gate_current/(c_ge + c_gc) + feedback*blocking_rate;
+
+  resistance = plasma.resistance + p.series_resistance*power_law(temperature, p.resistance_exponent);
+  voltage = v_junction + v_drain + Storage.diffusion_voltage(base, injected.density, p2) + resistance*current;
+  gate_voltage = v_gate + p.gate_resistance*gate_current;
+  // Only the Miller capacitance at zero current stores energy: the rest depends on the path and is not returned.
+  stored = v_junction*junction_displacement + v_blocking*c_ce*blocking_rate + v_gate*c_ge*gate_rate
+    + (v_blocking - v_gate)*Laws.miller_capacitance(p, v_blocking - v_gate, 0.0)*(blocking_rate - gate_rate);
+  heat = voltage*current + gate_voltage*gate_current - stored;
+
+  der(v_junction) = junction_displacement*collector_layer.width/(PERMITTIVITY*p.area);
+  der(v_blocking) = blocking_rate;
+  der(v_gate) = gate_rate;
+  der(i_transit) = (hole2 - i_transit)*Junction.transit_rate(base, layer.width);
+  der(trench_state) = (hole2/column - Laws.escape_velocity(p, v_blocking, temperature)*trench_density)
+    /(Laws.STORAGE_LAYER*trench_scale);
+
+  annotation (Icon(graphics={
+    Line(points={{-90,0},{-60,0}}, color={0,0,255}),
+    Line(points={{-60,40},{-60,-40}}, color={0,0,255}),
+    Line(points={{-48,50},{-48,-50}}, color={0,0,255}),
+    Line(points={{0,90},{0,50},{-48,20}}, color={0,0,255}),
+    Line(points={{-48,-20},{0,-50},{0,-90}}, color={0,0,255}),
+    Polygon(points={{0,-50},{-14,-32},{-22,-46},{0,-50}}, fillColor={0,0,255}, fillPattern=FillPattern.Solid),
+    Text(extent={{10,80},{150,40}}, textString="%name")}));
+end Igbt;

@@ -1,0 +1,3 @@
+within PyfmuPower;
+package Components "Devices, heat path, wiring and gate drive"
+end Components;

@@ -1,0 +1,3 @@
+within PyfmuPower;
+package Examples "Ready to simulate"
+end Examples;
