@@ -1,4 +1,6 @@
-/* LU factors of (shift I - J), with partial pivoting. Two devices barely touch, so zeros are skipped throughout. */
+/* Solving (shift I - J) x = b. The generated elimination has a fixed order and is fast; where that order loses
+ * accuracy, and for steady states, an elimination with partial pivoting takes over.
+ */
 #ifndef PYFMU_LINEAR_H
 #define PYFMU_LINEAR_H
 
@@ -8,70 +10,77 @@
 #include "model.h"
 
 typedef struct {
+    int pivoted;
+    double fixed[N_FACTORS];
     double a[N_STATES][N_STATES];
-    double reciprocal[N_STATES];
-    int row[N_STATES]; /* the row of `a` that is the pivot of each column */
-    int lower_count[N_STATES], upper_count[N_STATES];
-    short lower[N_STATES][N_STATES]; /* for each row of `a`, the columns of its multipliers */
-    short upper[N_STATES][N_STATES]; /* for each pivot, the columns of the nonzeros to its right */
+    int swapped[N_STATES]; /* the row that took the place of each */
 } factors;
 
 /* Returns 0 if the matrix is singular or not finite. */
-static int factorise(factors *f, const double *jacobian, double shift) {
+static int factorise_pivoted(factors *f, const double *jacobian, double shift) {
+    f->pivoted = 1;
     memset(f->a, 0, sizeof f->a);
     for (int k = 0; k < N_NONZEROS; k++) f->a[JACOBIAN_ROW[k]][JACOBIAN_COLUMN[k]] = -jacobian[k];
-    for (int i = 0; i < N_STATES; i++) {
-        f->a[i][i] += shift;
-        f->row[i] = i;
-        f->lower_count[i] = 0;
-    }
+    for (int i = 0; i < N_STATES; i++) f->a[i][i] += shift;
     for (int k = 0; k < N_STATES; k++) {
-        int below[N_STATES], count = 0, best = k;
-        /* The diagonal is kept unless it is far smaller, because a swap fills in zeros. */
-        double largest = 100 * fabs(f->a[f->row[k]][k]);
+        int best = k;
+        for (int i = k + 1; i < N_STATES; i++)
+            if (fabs(f->a[i][k]) > fabs(f->a[best][k])) best = i;
+        if (!(fabs(f->a[best][k]) > 0 && fabs(f->a[best][k]) < HUGE_VAL)) return 0;
+        f->swapped[k] = best;
+        for (int j = k; j < N_STATES; j++) {
+            const double entry = f->a[k][j];
+            f->a[k][j] = f->a[best][j];
+            f->a[best][j] = entry;
+        }
         for (int i = k + 1; i < N_STATES; i++) {
-            const double size = fabs(f->a[f->row[i]][k]);
-            below[count] = i;
-            count += size != 0;
-            if (size > largest) largest = size, best = i;
-        }
-        if (!(largest > 0 && largest < HUGE_VAL)) return 0;
-        const int pivot_row = f->row[best];
-        f->row[best] = f->row[k];
-        f->row[k] = pivot_row;
-        const double *pivot = f->a[pivot_row];
-        short *columns = f->upper[k];
-        int width = 0;
-        for (int j = k + 1; j < N_STATES; j++) {
-            columns[width] = (short)j;
-            width += pivot[j] != 0;
-        }
-        f->upper_count[k] = width;
-        f->reciprocal[k] = 1 / pivot[k];
-        for (int n = 0; n < count; n++) {
-            const int r = f->row[below[n]];
-            double *target = f->a[r];
-            const double multiplier = target[k] *= f->reciprocal[k];
-            f->lower[r][f->lower_count[r]++] = (short)k;
-            for (int j = 0; j < width; j++) target[columns[j]] -= multiplier * pivot[columns[j]];
+            if (f->a[i][k] == 0) continue;
+            const double multiplier = f->a[i][k] /= f->a[k][k];
+            for (int j = k + 1; j < N_STATES; j++) f->a[i][j] -= multiplier * f->a[k][j];
         }
     }
     return 1;
 }
 
-static void solve(const factors *f, const double *right, double *solution) {
+static void solve(const factors *f, const double *right, double *x) {
+    if (!f->pivoted) {
+        model_solve(f->fixed, right, x);
+        return;
+    }
+    memcpy(x, right, sizeof(double) * N_STATES);
     for (int k = 0; k < N_STATES; k++) {
-        const int r = f->row[k];
-        double sum = right[r];
-        for (int n = 0; n < f->lower_count[r]; n++) sum -= f->a[r][f->lower[r][n]] * solution[f->lower[r][n]];
-        solution[k] = sum;
+        const double entry = x[f->swapped[k]];
+        x[f->swapped[k]] = x[k];
+        x[k] = entry;
+        for (int i = k + 1; i < N_STATES; i++) x[i] -= f->a[i][k] * entry;
     }
     for (int k = N_STATES - 1; k >= 0; k--) {
-        const double *row = f->a[f->row[k]];
-        double sum = solution[k];
-        for (int n = f->upper_count[k] - 1; n >= 0; n--) sum -= row[f->upper[k][n]] * solution[f->upper[k][n]];
-        solution[k] = sum * f->reciprocal[k];
+        for (int j = k + 1; j < N_STATES; j++) x[k] -= f->a[k][j] * x[j];
+        x[k] /= f->a[k][k];
     }
+}
+
+/* Factorises, and solves for a first right side, whose backward error tells whether the fixed order will do. */
+static int factorise_and_solve(factors *f, const double *jacobian, double shift, const double *right, double *x) {
+    double residual[N_STATES], size[N_STATES];
+    int accurate = 1;
+    f->pivoted = 0;
+    model_factorise(jacobian, &shift, f->fixed);
+    solve(f, right, x);
+    for (int i = 0; i < N_STATES; i++) {
+        residual[i] = right[i] - shift * x[i];
+        size[i] = fabs(right[i]) + shift * (fabs(x[i]) + 1e-6);
+    }
+    for (int k = 0; k < N_NONZEROS; k++) {
+        const double term = jacobian[k] * x[JACOBIAN_COLUMN[k]];
+        residual[JACOBIAN_ROW[k]] += term;
+        size[JACOBIAN_ROW[k]] += fabs(term);
+    }
+    for (int i = 0; i < N_STATES; i++) accurate &= fabs(residual[i]) <= 1e-8 * size[i];
+    if (accurate) return 1;
+    if (!factorise_pivoted(f, jacobian, shift)) return 0;
+    solve(f, right, x);
+    return 1;
 }
 
 #endif

@@ -5,6 +5,10 @@
 
 #include "linear.h"
 
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC optimize("O3") /* unlike the generated code, these loops gain from it */
+#endif
+
 #define STAGES 6
 #define SAMPLES 3 /* rows recorded for each step, so that straight lines between them follow the waveform */
 #define FIRST_STEP 1e-11
@@ -84,8 +88,7 @@ static double attempt(const setting *s, const double *z, const double *slope, co
                       double k[][N_STATES], double *next) {
     factors f;
     double right[N_STATES];
-    if (!factorise(&f, jacobian, 1 / (GAMMA * h))) return HUGE_VAL;
-    solve(&f, slope, k[0]);
+    if (!factorise_and_solve(&f, jacobian, 1 / (GAMMA * h), slope, k[0])) return HUGE_VAL;
     for (int stage = 1; stage < STAGES; stage++) {
         EACH(i) next[i] = z[i];
         for (int j = 0; j < stage; j++) EACH(i) next[i] += STAGE_A[stage][j] * k[j][i];
@@ -139,7 +142,7 @@ static int newton(const setting *s, double *z) {
     EACH(i) at[i] = z[i];
     for (int iteration = 0; iteration < 40; iteration++) {
         model_jacobian(s->constants, at, slope, jacobian);
-        if (!factorise(&f, jacobian, 0)) return 0;
+        if (!factorise_pivoted(&f, jacobian, 0)) return 0;
         solve(&f, slope, change);
         const double size = relative_size(change, at);
         if (size < 1e-7) {

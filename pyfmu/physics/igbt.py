@@ -22,7 +22,8 @@ from pyfmu.physics.silicon import (
 )
 
 _THRESHOLD_ROUNDING = 0.1  # V
-_FLAT_BAND_ROUNDING = 0.2  # V
+_FLAT_BAND_ROUNDING = 0.3  # V
+_LEAST_BENDING = 1e-6  # V; keeps the square root smooth in accumulation
 _INVERSION_VOLTAGE = -1.5  # V; below it, holes gather under the gate
 _STORAGE_LAYER = 0.5e-6  # m; the sheet of plasma between the trenches
 
@@ -138,7 +139,8 @@ def gate_emitter_capacitance(p: Igbt, v_gate: Scalar) -> Scalar:
 
 def miller_capacitance(p: Igbt, v_collector_gate: Scalar, current: Scalar = 0.0) -> Scalar:
     """The oxide in series with the depleted layer under it, which the current's holes thin by K_CGC sqrt(I)."""
-    depth = sqrt(2 * PERMITTIVITY * positive(v_collector_gate, _FLAT_BAND_ROUNDING) / (Q * p.base_doping))
+    bending = softplus(v_collector_gate, _FLAT_BAND_ROUNDING) + _LEAST_BENDING
+    depth = sqrt(2 * PERMITTIVITY * bending / (Q * p.base_doping))
     depth /= sqrt(1 + (depth / p.base_width) ** 4) ** 0.5
     floor = 1e3 * p.area  # a thousandth of a typical current
     thinning = sqrt(1 + p.miller_factor**2 * current * current / sqrt(current * current + floor * floor))
