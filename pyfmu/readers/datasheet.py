@@ -1,6 +1,7 @@
 """A datasheet as the fit sees it, whichever file it came from. Values are SI, temperatures in °C."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -107,6 +108,8 @@ class Datasheet:
     diode_thermal: Thermal = field(default_factory=Thermal)
     notes: tuple[str, ...] = ()
     """What the reader found odd."""
+    files: tuple[Path, ...] = ()
+    """Those it was read from, which no output may replace."""
 
     def of_kind(self, *kinds: str) -> list[Curve]:
         return [curve for curve in self.curves if curve.kind in kinds]

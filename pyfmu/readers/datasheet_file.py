@@ -2,10 +2,19 @@
 
 from pathlib import Path
 
+from pyfmu.errors import InputError
 from pyfmu.readers.datasheet import Datasheet
+from pyfmu.readers.datasheet_toml import read_toml_datasheet
 from pyfmu.readers.transistordatabase import read_transistordatabase
+
+READERS = {".toml": read_toml_datasheet, ".json": read_transistordatabase}
 
 
 def read_datasheet(path: Path) -> Datasheet:
-    """Read a transistordatabase JSON file."""
-    return read_transistordatabase(path)
+    """Read a TOML datasheet or a transistordatabase JSON file, as its name says."""
+    if path.suffix.lower() not in READERS:
+        raise InputError(
+            f"{path} is not a datasheet file: give a .toml that lists ratings, figures and CSV curves, "
+            "or a .json of transistordatabase"
+        )
+    return READERS[path.suffix.lower()](path)

@@ -25,6 +25,7 @@ _USUAL_VG_OFF = {"igbt": -15.0, "sic": -4.0}
 _IGBT_CAPACITANCE_VOLTAGE = 10.0
 _SIC_CAPACITANCE_SHARE = 0.8  # of the rated voltage
 _IMPOSSIBLE_CAPACITANCE, _IMPOSSIBLE_CHARGE = 1e-4, 1e-3
+_TYPICAL_RG_TIMES_CURRENT, _LARGEST_TYPICAL_RG = 800.0, 20.0
 _ROOM = 25.0
 
 
@@ -133,7 +134,7 @@ def read_transistordatabase(path: Path) -> Datasheet:
         vg_off = _USUAL_VG_OFF[technology]
         if energies["e_off"]:
             found.notes.append(f"the switching test's off voltage is not given; {vg_off:g} V was assumed")
-    rg_on, rg_off = _resistors(top, energies, found)
+    rg_on, rg_off = _resistors(top, energies, current, found)
 
     _read_channels(top, vg_on, technology, found)
     for kind, nodes in energies.items():
@@ -165,6 +166,7 @@ def read_transistordatabase(path: Path) -> Datasheet:
         switch_thermal=switch_thermal,
         diode_thermal=diode_thermal,
         notes=tuple(found.notes),
+        files=(path,),
     )
 
 
@@ -201,18 +203,18 @@ def _off_voltage(node: _Node) -> float | None:
     return next((v for v in (node.number("v_g"), node.number("v_g_off")) if v is not None and v <= 0), None)
 
 
-def _resistors(top: _Node, energies: dict[str, list[_Node]], found: _Found) -> tuple[float | None, float | None]:
+def _resistors(top: _Node, energies: dict[str, list[_Node]], current: float, found: _Found) -> tuple[float, float]:
     def tested(*kinds: str) -> float | None:
         nodes = [node for kind in kinds for node in energies[kind] if not node.graph("graph_r_e")]
         return _commonest(rg for node in nodes if (rg := node.number("r_g")) is not None and rg >= 0)
 
     on = [tested("e_on"), tested("e_rec"), top.positive("r_g_on_recommended")]
     off = [tested("e_off"), top.positive("r_g_off_recommended")]
-    rg_on, rg_off = (next((rg for rg in choices if rg is not None), None) for choices in (on + off, off + on))
+    typical = float(f"{min(_TYPICAL_RG_TIMES_CURRENT / current, _LARGEST_TYPICAL_RG):.2g}")
+    rg_on, rg_off = _first(*on, *off, default=typical), _first(*off, *on, default=typical)
     for kind, rg in (("e_on", rg_on), ("e_off", rg_off)):
         if energies[kind] and tested(kind) is None:
-            taken = "a usual one" if rg is None else f"{rg:g} Ω"
-            found.notes.append(f"the gate resistor of {kind} is not given; {taken} was assumed")
+            found.notes.append(f"the gate resistor of {kind} is not given; {rg:g} Ω was assumed")
     return rg_on, rg_off
 
 
@@ -235,7 +237,7 @@ def _read_channels(top: _Node, vg_on: float, technology: str, found: _Found) -> 
             found.add(node, "v_f", i, v, temp=node.temp, vg=node.number("v_g") if technology == "sic" else None)
 
 
-def _read_energies(nodes: list[_Node], kind: str, usual_rg: float | None, found: _Found) -> None:
+def _read_energies(nodes: list[_Node], kind: str, usual_rg: float, found: _Found) -> None:
     # Curves come first, as a single point counts only where there is none.
     for node in sorted(nodes, key=lambda node: not node.graph("graph_i_e")):
         against_current, against_rg = node.graph("graph_i_e"), node.graph("graph_r_e")
@@ -282,7 +284,7 @@ def _read_gate_charge(switch: _Node, found: _Found) -> None:
         if (graph := node.graph("graph_q_v")) is None:
             continue
         voltage, current = node.positive("v_supply"), node.positive("i_channel")
-        if not 0 < np.ptp(graph[0]) < _IMPOSSIBLE_CHARGE or np.ptp(graph[1]) < 1:
+        if not 0 < np.ptp(graph[0]) < _IMPOSSIBLE_CHARGE or np.ptp(graph[1]) < 1 or len(graph[0]) < 3:
             found.leave_out(node, "its axes are not a gate charge in C and a gate voltage in V")
         elif voltage is None or current is None:
             found.leave_out(node, "it has no supply voltage or no current")

@@ -1,0 +1,212 @@
+"""The short TOML datasheet: ratings, test conditions, headline figures, and curves in CSV files beside it."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from pyfmu.circuits.figures import WINDOWS
+from pyfmu.circuits.system import Array
+from pyfmu.devices.heat_path import PATH_LISTS
+from pyfmu.devices.toml_file import Table, read_toml
+from pyfmu.errors import InputError
+from pyfmu.physics.declarations import Variable
+from pyfmu.quantities import format_quantity
+from pyfmu.readers.datasheet import CAPACITANCES, ENERGIES, KINDS, RG_ENERGIES, Curve, Datasheet, Thermal
+from pyfmu.readers.digitised import read_curve
+from pyfmu.text import suggestion
+
+FORMAT = 1
+MAX_CURVES = 200
+
+_PARTS = ("switch", "diode")
+_IMPEDANCES = tuple(f"z_th_{part}" for part in _PARTS)
+_FOSTER = PATH_LISTS[:2]
+_FIGURES = ("v_on", "v_f", *ENERGIES, *CAPACITANCES)
+_ONCE = ("threshold", "rg_internal", "r_th_switch", "r_th_diode")
+_NUMBERS = {
+    name: Variable(name, unit, "", low=low, high=high)
+    for names, unit, low, high in (
+        (("voltage", "capacitance_voltage"), "V", 0.1, 1e5),
+        (("current",), "A", 1e-3, 1e5),
+        (("temp",), "degC", -100, 250),
+        (("vg", "vg_on"), "V", 1, 40),
+        (("vg_off",), "V", -40, 0),
+        (("rg", "rg_off", "rg_internal"), "Ohm", 0, 1e3),
+        (("stray",), "H", 1e-10, 1e-5),
+        (("threshold",), "V", 0.5, 15),
+        (("r_th_switch", "r_th_diode"), "K/W", 1e-4, 1e3),
+        # Wide, as the fit's review names slips of unit better than a range can.
+        *(((kind,), KINDS[kind].y_unit, 1e-15, 1e6) for kind in _FIGURES),
+    )
+    for name in names
+}
+_CONDITIONS_BY_KIND: dict[str, tuple[str, ...]] = {
+    "v_on": ("vg",),
+    "output": ("vg",),
+    "transfer": ("voltage",),
+    **dict.fromkeys(ENERGIES, ("voltage", "rg")),
+    **dict.fromkeys((*RG_ENERGIES, "gate_charge"), ("voltage", "current")),
+}
+_USUAL = {"temp": 25.0, "vg_on": 15.0, "vg_off": -15.0, "capacitance_voltage": 10.0}
+_TRANSFER_VOLTAGE = 20.0
+_DISAGREEMENT = 0.1
+
+Numbers = dict[str, float]
+
+
+def read_toml_datasheet(path: Path) -> Datasheet:
+    top = read_toml(path)
+    if {"igbt", "diode"} & top.entries.keys():
+        raise InputError(f"{path} is a device file, not a datasheet")
+    top.allow(["format", "name", "source", "ratings", "test", "headline", "curve", *(f"{p}_heat" for p in _PARTS)])
+    if top.entries.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
+        raise top.error(f"this version reads format {FORMAT} only", "format")
+    if "ratings" not in top.entries:
+        raise top.error("a datasheet needs [ratings], with voltage and current")
+    ratings = _numbers(top.table("ratings"), ("voltage", "current"))
+    voltage, current = (_needed(top.table("ratings"), ratings, key) for key in ("voltage", "current"))
+    test_table = top.table("test") if "test" in top.entries else replace(top, raw={})
+    test = _numbers(test_table, ("voltage", "current", "rg", "rg_off", "vg_on", "vg_off", "stray"), "windows")
+    test = _USUAL | {"current": current} | ({"rg_off": test["rg"]} if "rg" in test else {}) | test
+    windows = test_table.text("windows", "iec").strip().lower()
+    if windows not in WINDOWS:
+        raise test_table.error(f"windows {windows[:100]!r} is unknown; {suggestion(windows, WINDOWS)}", "windows")
+
+    entries = top.tables("curve")
+    if len(entries) > MAX_CURVES:
+        raise top.error(f"there are more than the limit of {MAX_CURVES} curves")
+    drawn = [_curve(entry, test) for entry in entries]
+    headline, once = _headline(top, test)
+    curves, notes = _merged([curve for curve in drawn if curve.kind in KINDS], headline)
+    thermal = {part: _thermal(top, part, once, drawn) for part in _PARTS}
+    rg_on, rg_off = (
+        test.get(key, next((curve.rg for curve in curves if curve.kind == kind), None))
+        for key, kind in (("rg", "e_on"), ("rg_off", "e_off"))
+    )
+    return Datasheet(
+        name=top.text("name").strip() or path.stem,
+        source=top.text("source").strip(),
+        voltage=voltage,
+        current=current,
+        vg_on=test["vg_on"],
+        vg_off=test["vg_off"],
+        rg_on=rg_on,
+        rg_off=rg_off,
+        rg_internal=once.get("rg_internal") or None,
+        stray=test.get("stray"),
+        threshold=once.get("threshold"),
+        windows=windows,
+        curves=tuple(curves),
+        switch_thermal=thermal["switch"],
+        diode_thermal=thermal["diode"],
+        notes=tuple(notes),
+        files=(path, *map(_file, entries)),
+    )
+
+
+def _numbers(table: Table, names: Iterable[str], *others: str) -> Numbers:
+    names = list(names)
+    table.allow([*names, *others])
+    return {name: table.number(_NUMBERS[name]) for name in names if name in table.entries}
+
+
+def _needed(table: Table, numbers: Numbers, key: str, remedy: str = "") -> float:
+    if key not in numbers:
+        raise table.error(f"{key} is missing{remedy}")
+    return numbers[key]
+
+
+def _conditions(table: Table, kind: str, own: Numbers, test: Numbers) -> Numbers:
+    """Those that this kind of curve has: the table's own, or else the test's."""
+    inherited = {"vg": "vg_on", "rg": "rg_off" if kind == "e_off" else "rg", "voltage": "voltage", "current": "current"}
+    usual = {key: test[source] for key, source in inherited.items() if source in test}
+    numbers = {"output": {}, "transfer": {"voltage": _TRANSFER_VOLTAGE}}.get(kind, usual) | own
+    remedy = f" for {kind}" + ("" if kind == "output" else "; give it here or in [test]")
+    conditions = {key: _needed(table, numbers, key, remedy) for key in _CONDITIONS_BY_KIND.get(kind, ())}
+    # Energies are as often given hot as cold, so no temperature is assumed for them.
+    if kind in ("v_on", "v_f", "output", "transfer", *ENERGIES, *RG_ENERGIES):
+        _needed(table, own, "temp", f" for {kind}; give the junction's, in °C")
+    return conditions | {"temp": own.get("temp", _USUAL["temp"])}
+
+
+def _file(entry: Table) -> Path:
+    if not (name := entry.text("file").strip()):
+        raise entry.error("file is missing")
+    return entry.path.parent / name.replace("\\", "/")
+
+
+def _curve(entry: Table, test: Numbers) -> Curve:
+    kind, kinds = entry.text("kind").strip().lower(), [*KINDS, *_IMPEDANCES]
+    if kind not in kinds:
+        problem = f"{kind[:100]!r} is unknown" if kind else "is missing"
+        raise entry.error(f"kind {problem}; {suggestion(kind, kinds)}", "kind")
+    own = _numbers(entry, ("temp", *_CONDITIONS_BY_KIND.get(kind, ())), "kind", "file", "units")
+    conditions = _conditions(entry, kind, own, test)
+    units, path = entry.entries.get("units", []), _file(entry)
+    if not (isinstance(units, list) and len(units) in (0, 2) and all(isinstance(unit, str) for unit in units)):
+        raise entry.error('units must be those of the two columns, such as ["A", "mJ"]', "units")
+    axes = (KINDS[kind].x_unit, KINDS[kind].y_unit) if kind in KINDS else ("s", "K/W")
+    try:
+        x, y = read_curve(path, *axes, units)
+        if kind == "output" and conditions["vg"] == test["vg_on"]:
+            kind, x, y = "v_on", y, x
+        return _checked(path, kind, x, y, conditions)
+    except InputError as error:
+        raise entry.error(str(error), "file") from None
+
+
+def _checked(path: Path, kind: str, x: Array, y: Array, conditions: Numbers) -> Curve:
+    if kind in (*CAPACITANCES, *_IMPEDANCES) and y.min() < 0:
+        raise InputError(f"{path} has negative values of {kind}; was a logarithmic axis digitised as linear?")
+    curve = Curve.tidied(kind, x, y, **conditions)
+    least = 3 if kind in ("gate_charge", *_IMPEDANCES) else 1
+    if len(curve.x) < least:
+        raise InputError(f"{path} has {len(curve.x)} usable points, and {kind} needs {least}; values must be positive")
+    return curve
+
+
+def _headline(top: Table, test: Numbers) -> tuple[list[Curve], Numbers]:
+    """The figures as curves of one point, and those that have no conditions."""
+    tables = [top.table("headline")] if isinstance(top.entries.get("headline"), dict) else top.tables("headline")
+    curves: list[Curve] = []
+    once: Numbers = {}
+    for table in tables:
+        own = _numbers(table, (*_FIGURES, *_ONCE, "temp", "voltage", "current", "rg", "capacitance_voltage"))
+        for key in filter(own.__contains__, _ONCE):
+            if once.setdefault(key, own[key]) != own[key]:
+                raise table.error(f"{key} is given twice, with different values", key)
+        for kind in filter(own.__contains__, _FIGURES):
+            x = (test | own)["capacitance_voltage" if kind in CAPACITANCES else "current"]
+            curves.append(Curve.tidied(kind, np.array([x]), np.array([own[kind]]), **_conditions(table, kind, own, test)))
+    return curves, once
+
+
+def _merged(drawn: list[Curve], headline: list[Curve]) -> tuple[list[Curve], list[str]]:
+    """A headline figure counts where no curve covers it, and is checked against the curve where one does."""
+    curves, notes = list(drawn), []
+    for figure in headline:
+        (x,), (y,) = figure.x, figure.y
+        curve = next((each for each in drawn if each.label == figure.label and each.x[0] <= x <= each.x[-1]), None)
+        if curve is None:
+            curves.append(figure)
+        elif abs(curve.at(x) / y - 1) > _DISAGREEMENT:
+            stated, read = (format_quantity(float(v), KINDS[curve.kind].y_unit, 3) for v in (y, curve.at(x)))
+            notes.append(f"the headline gives {stated} for {figure.label}, but its curve {read}; the curve was used")
+    return curves, notes
+
+
+def _thermal(top: Table, part: str, once: Numbers, drawn: list[Curve]) -> Thermal:
+    impedances = [(curve.x, curve.y) for curve in drawn if curve.kind == f"z_th_{part}"]
+    if len(impedances) > 1:
+        raise top.error(f"z_th_{part} is given twice")
+    thermal = Thermal(once.get(f"r_th_{part}"), impedance=impedances[0] if impedances else None)
+    if f"{part}_heat" not in top.entries:
+        return thermal
+    table = top.table(f"{part}_heat")
+    table.allow([variable.name for variable in _FOSTER])
+    resistances, time_constants = (table.numbers(each) if each.name in table.entries else () for each in _FOSTER)
+    if not resistances or len(resistances) != len(time_constants):
+        raise table.error("foster_resistance and foster_time_constant must be lists of the same length")
+    return replace(thermal, resistances=resistances, time_constants=time_constants)

@@ -1,0 +1,187 @@
+"""How a table of numbers is laid out in a text file, judged from the file's start."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from pyfmu.errors import InputError
+from pyfmu.readers.column_units import names_unit
+from pyfmu.readers.lines import encoding_of, line_blocks
+
+MAX_COLUMNS = 256
+HEAD_ROWS = 1000
+"""The numbers must begin within this many rows."""
+
+NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[.,'’\s]\d{3})+(?:[.,]\d+)?")
+_SEPARATORS = (";", "\t", ",", "|", " ")
+_THOUSAND_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A reader that knows a make's format may build one itself, or change a detected one with `replace`."""
+
+    path: Path
+    encoding: str
+    separator: str
+    """A space stands for any run of blanks."""
+    decimal: str
+    first_line: int
+    """The number of the first line of numbers."""
+    columns: tuple[int, ...]
+    """The positions of the columns of numbers."""
+    text_columns: tuple[int, ...] = ()
+    """Those that hold something else, which is skipped."""
+    headings: tuple[str, ...] = ()
+    """One for each of `columns`, or none. A row of units under the names is joined to them, in brackets."""
+    preamble: tuple[str, ...] = ()
+    """The lines above the numbers, with the header and without empty ones."""
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.path}, line {line}: {message}")
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+    numbers: set[int]
+    texts: set[int]
+
+
+def cells(line: str, separator: str) -> list[str]:
+    """A line's cells, trimmed and unquoted, without empty ones at its end."""
+    line = line.replace("−", "-")
+    if separator == " ":
+        found = [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
+    elif '"' in line and len(separator) == 1:
+        found = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        found = line.split(separator)
+    found = [cell.strip() for cell in found]
+    while found and not found[-1]:
+        found.pop()
+    return found
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip().startswith(("#", "%", "!", "//")) and not re.match(r"\s*#[A-Z/0]+[!?]|\s*#N/A", line)
+
+
+def detect_layout(path: Path) -> Layout:
+    """Find the separator, the decimal mark, the header and the columns. A table has at least two of numbers."""
+    encoding = encoding_of(path)
+    head: list[tuple[int, str]] = []
+    for first, lines in line_blocks(path, encoding):
+        head += [(first + k, line) for k, line in enumerate(lines) if line.strip(' \t,;"\xa0')]
+        if len(head) >= HEAD_ROWS or first > 100 * HEAD_ROWS:
+            break
+    head = head[:HEAD_ROWS]
+    if not head:
+        raise InputError(f"{path} is empty")
+    tried = {separator: _rows(head, separator) for separator in _SEPARATORS}
+    separator = max(tried, key=lambda each: (sum(not row.texts for row in tried[each]), len(tried[each])))
+    rows = tried[separator]
+    if separator == "," and any(re.search(r"\d,\d+, ", line) for _, line in head):
+        # Plot digitisers write "1,5, 2,5" where the decimal mark is a comma.
+        spaced = _rows(head, ", ")
+        separator, rows = (", ", spaced) if len(spaced) == len(rows) else (separator, rows)
+
+    balance = Counter(k for row in rows for k in row.texts)
+    balance.subtract(k for row in rows for k in row.numbers)
+    text_columns = {k for k, excess in balance.items() if excess > 0}
+    rows = [row for row in rows if row.texts <= text_columns and len(row.numbers - text_columns) > 1]
+    if not rows:
+        line, text = head[min(1, len(head) - 1)]
+        raise InputError(f"{path} has no rows of two or more plain numbers; line {line} is {text.strip()[:60]!r}")
+    columns = sorted({k for row in rows for k in row.numbers} - text_columns)
+    if len(rows) > 1 and columns[0] not in rows[0].numbers and len(rows[0].numbers) == len(columns) - 1 > 1:
+        rows = rows[1:]  # a header of numbers, with an empty corner
+    # A few rows with a cell too many are slips, to be reported with their lines, unless a header covers them.
+    above = [(line, text) for line, text in head if line < rows[0].line]
+    if not _headings(above, separator, columns):
+        columns = [k for k in columns if k <= max(rows[0].numbers)]
+    if columns[-1] >= MAX_COLUMNS:
+        raise InputError(f"{path} has more than the limit of {MAX_COLUMNS} columns")
+    return Layout(
+        path,
+        encoding,
+        separator,
+        _decimal_mark(path, rows, columns, separator),
+        _first_line(above, rows[0], separator, columns),
+        tuple(columns),
+        tuple(sorted(k for k in text_columns if any(k in row.texts for row in rows))),
+        _headings(above, separator, columns),
+        tuple(text for _, text in above),
+    )
+
+
+def _rows(head: list[tuple[int, str]], separator: str) -> list[_Row]:
+    """Those with two numbers or more."""
+    rows = []
+    for line, text in head:
+        found = [] if is_comment(text) else cells(text, separator)[: MAX_COLUMNS + 1]
+        numbers = {k for k, cell in enumerate(found) if NUMBER.fullmatch(cell) or GROUPED.fullmatch(cell)}
+        if len(numbers) > 1:
+            rows.append(_Row(line, found, numbers, {k for k, cell in enumerate(found) if cell} - numbers))
+    return rows
+
+
+def _first_line(above: list[tuple[int, str]], first: _Row, separator: str, columns: list[int]) -> int:
+    """A first row with a slip in it must not pass for a header: it stays among the numbers, and is refused there."""
+    start = first.line
+    for line, text in reversed(above):
+        found = cells(text, separator)
+        leading = found[columns[0]] if columns[0] < len(found) else ""
+        if is_comment(text) or not re.match(r"[+-]?[.,]?\d", leading):
+            break
+        if not (NUMBER.fullmatch(leading) and len(found) <= len(first.cells)) and len(found) != len(first.cells):
+            break
+        start = line
+    return start
+
+
+def _decimal_mark(path: Path, rows: list[_Row], columns: list[int], separator: str) -> str:
+    numbers = [(row.line, k, row.cells[k]) for row in rows for k in columns if k in row.numbers]
+    marked = [(line, k, cell) for line, k, cell in numbers if NUMBER.fullmatch(cell) and re.search("[.,]", cell)]
+    if sure := next((cell for _, _, cell in marked if not _THOUSAND_OR_DECIMAL.fullmatch(cell)), None):
+        return "," if "," in sure else "."
+    usual = "," if separator in (";", ", ") else "."
+    whole_columns = {k for _, k, cell in numbers if cell.isdigit()}
+    for line, k, cell in marked:
+        if usual not in cell and ("," in cell or k in whole_columns):
+            digits = re.sub("[.,]", "", cell)
+            raise InputError(
+                f"{path}, line {line}: {cell!r} is ambiguous, as its mark could set off decimals or thousands; "
+                f"write {cell}0 for the one or {digits} for the other"
+            )
+    return usual if not marked or usual in marked[0][2] else "."
+
+
+def _headings(above: list[tuple[int, str]], separator: str, columns: list[int]) -> tuple[str, ...]:
+    rows = [text for _, text in above if text.strip("-=_#%|+ \t,;")]  # without rules
+    for k in reversed(range(len(rows))):
+        last = _header_cells(rows[k], separator, columns)
+        if last:
+            names = _header_cells(rows[k - 1], separator, columns) if k else ()
+            if names and all(names_unit(cell) or not cell or cell[0] in "([" for cell in last):
+                return tuple(f"{name} ({unit.strip('()[]')})" for name, unit in zip(names, last, strict=True))
+            return last
+        if not is_comment(rows[k]):
+            break
+    return ()
+
+
+def _header_cells(line: str, separator: str, columns: list[int]) -> tuple[str, ...]:
+    line = line.lstrip("#%! ")
+    if separator == " ":
+        # Headings have spaces of their own.
+        patterns = (r"\s{2,}|\t", r"(?<=[)\]])\s+(?![(\[])", r"(?<![/=])\s+(?![(\[/=])")
+        splits = [cells(line, " ")] * ('"' in line) + [re.split(pattern, line.strip()) for pattern in patterns]
+        found = next((split for split in splits if len(split) == columns[-1] + 1), [])
+    else:
+        found = cells(line, separator.strip(" "))
+    return tuple(found[k] for k in columns) if len(found) > columns[-1] else ()
