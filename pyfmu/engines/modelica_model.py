@@ -10,14 +10,25 @@ from pyfmu.circuits.recovery import RecoveryCircuit
 from pyfmu.circuits.system import Array, Run, Waveforms
 from pyfmu.errors import InputError, SimulationError
 from pyfmu.export.modelica_records import LIBRARY, literal, modifiers
+from pyfmu.physics import diode, igbt
 
 MODEL = "Experiment"
-LEAD_IN = 0.1  # s; far beyond any electrical time constant
+_LEAD_IN_TIME_CONSTANTS = 10
+_LEAST_LEAD_IN = 5e-6  # s
 _TIGHTER = 0.003  # these solvers bound the mean error over the states, and see volts and amperes unscaled
 
 
 def tolerance(run: Run) -> float:
     return run.tolerance * _TIGHTER
+
+
+def lead_in(run: Run) -> float:
+    """Seconds in which the plasma settles. No longer: BDF takes short steps for as long as the loop is free to ring."""
+    p, temperature = run.parameters, run.segments[0].inputs[-1]
+    times = [diode.settling_time(p["diode"], temperature)]
+    if "switch" in p:
+        times.append(igbt.settling_time(p["switch"], temperature))
+    return max(_LEAD_IN_TIME_CONSTANTS * max(times), _LEAST_LEAD_IN)
 
 
 def piecewise(starts: Sequence[float], expressions: Sequence[str]) -> str:

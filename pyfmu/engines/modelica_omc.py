@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from pyfmu.circuits.system import Run, Waveforms
-from pyfmu.engines.modelica_model import LEAD_IN, MODEL, model_text, tolerance, variable_names, waveforms
+from pyfmu.engines.modelica_model import MODEL, lead_in, model_text, tolerance, variable_names, waveforms
 from pyfmu.errors import SimulationError
 from pyfmu.export.modelica import library_folder
 
@@ -18,7 +18,7 @@ def solve(run: Run) -> Waveforms:
 
     starts = [0.0, *accumulate(segment.duration for segment in run.segments)]
     names = ["time", *variable_names(run).values()]
-    options = {"startTime": -LEAD_IN, "stopTime": starts[-1], "tolerance": tolerance(run), "solver": "dassl"}
+    options = {"startTime": -lead_in(run), "stopTime": starts[-1], "tolerance": tolerance(run), "solver": "dassl"}
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         source = Path(folder) / f"{MODEL}.mo"
         source.write_text(model_text(run, starts[:-1]), encoding="utf-8")

@@ -14,21 +14,21 @@ import time
 import warnings
 from itertools import accumulate
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pyfmu.circuits.system import Array, Run, Waveforms
-from pyfmu.engines.modelica_model import LEAD_IN, MODEL, model_text, piecewise, tolerance, variable_names, waveforms
-from pyfmu.errors import PyfmuWarning, SimulationError
+from pyfmu.engines.modelica_model import MODEL, lead_in, model_text, piecewise, tolerance, waveforms
+from pyfmu.errors import InputError, PyfmuWarning, SimulationError
 from pyfmu.export.modelica import library_folder
 
 _FIRST_INTERVAL = 0.25e-9  # s
-_ROWS_PER_GROWTH = 2000  # in which the interval grows by the factor e
+_ROWS_PER_GROWTH = (2000, 1000, 500, 250)  # in which the interval grows by the factor e
 _LEAD_IN_ROWS_PER_GROWTH = 5
 _LEAST_ROWS = 10
-_SEGMENTS_PER_CALL = 5  # a call holds every variable at every row
-_SECONDS_PER_CALL = 600.0
+_MOST_ROWS = 150_000  # each holds every variable, about 5 kB
+_MOST_SECONDS = 1800.0
 _PEAK_ERROR = 0.01
 
 
@@ -55,27 +55,30 @@ class _Stretch(NamedTuple):
 def solve(run: Run) -> Waveforms:
     import rumoca
 
-    lead_in = _Stretch.over(LEAD_IN, _LEAD_IN_ROWS_PER_GROWTH)
-    stretches = [_Stretch.over(segment.duration, _ROWS_PER_GROWTH) for segment in run.segments]
+    settling = _Stretch.over(lead_in(run), _LEAD_IN_ROWS_PER_GROWTH)
+    stretches = _stretches(run)
     edges = [0, *accumulate(stretch.rows for stretch in stretches)]
-    starts = [-lead_in.rows, *edges[:-1]]
-    pace = piecewise(starts, [stretch.pace(at) for stretch, at in zip([lead_in, *stretches], starts, strict=True)])
+    starts = [-settling.rows, *edges[:-1]]
+    pace = piecewise(starts, [stretch.pace(at) for stretch, at in zip([settling, *stretches], starts, strict=True)])
     with tempfile.TemporaryDirectory() as folder:
         library, source = _paced_library(Path(folder), pace), Path(folder) / f"{MODEL}.mo"
         source.write_text(model_text(run, edges[:-1]), encoding="utf-8")
         try:
             model = rumoca.Session(roots=[str(library)]).load(source, model=MODEL)
             began = time.perf_counter()
-            stops = [starts[0], *edges[_SEGMENTS_PER_CALL:-1:_SEGMENTS_PER_CALL], edges[-1]]
-            columns = _simulate(model, run, stops)
+            config = rumoca.SimConfig(
+                solver="bdf", rtol=tolerance(run), atol=tolerance(run), max_wall_seconds=_MOST_SECONDS
+            )
+            logging.getLogger("pyfmu").info("rumoca is simulating %d rows", edges[-1])
+            columns = model.simulate(t=(starts[0], edges[-1]), dt=1.0, config=config)
         except rumoca.RumocaError as error:
             raise SimulationError(f"rumoca failed (its times count output rows): {error}") from error
 
     times = [np.zeros(1)]
     for stretch in stretches:
         times.append(times[-1][-1] + stretch.elapsed())
-    rows = columns["time"]
-    seconds = np.interp(rows, np.arange(edges[-1] + 1), np.concatenate(times), left=-LEAD_IN)
+    rows = np.round(columns.time, 4)
+    seconds = np.interp(rows, np.arange(edges[-1] + 1), np.concatenate(times), left=-1.0)
     result = waveforms(run, seconds, columns.__getitem__, time.perf_counter() - began)
     _check_peaks(result)
     return result
@@ -92,24 +95,15 @@ def _paced_library(folder: Path, pace: str) -> Path:
     return library
 
 
-def _simulate(model: Any, run: Run, stops: list[int]) -> dict[str, Array]:
-    import rumoca
-
-    config = rumoca.SimConfig(
-        solver="bdf", rtol=tolerance(run), atol=tolerance(run), max_wall_seconds=_SECONDS_PER_CALL
+def _stretches(run: Run) -> list[_Stretch]:
+    """The finest grid that fits in memory."""
+    for growth in _ROWS_PER_GROWTH:
+        stretches = [_Stretch.over(segment.duration, growth) for segment in run.segments]
+        if sum(stretch.rows for stretch in stretches) <= _MOST_ROWS:
+            return stretches
+    raise InputError(
+        f"this run needs over {_MOST_ROWS:,} rows of output from rumoca; use fewer pulses or another engine"
     )
-    names, states = variable_names(run).values(), set(model.states.names)
-    blocks: list[dict[str, Array]] = []
-    start: dict[str, float] = {}
-    for k in range(1, len(stops)):
-        logging.getLogger("pyfmu").info("rumoca: part %d of %d", k, len(stops) - 1)
-        result = model.simulate(t=(stops[k - 1], stops[k]), dt=1.0, config=config, start=start)
-        rows = np.round(result.time, 4)
-        if rows[-1] < stops[k]:
-            raise SimulationError(f"rumoca stopped early: {result.termination}")
-        blocks.append({"time": rows} | {name: np.array(result[name]) for name in names})
-        start = {name: float(result[name][-1]) for name in result.names if name.partition("[")[0] in states}
-    return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
 
 
 def _check_peaks(result: Waveforms) -> None:

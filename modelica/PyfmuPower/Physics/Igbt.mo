@@ -4,7 +4,8 @@ package Igbt "The IGBT's channel, collector, trenches and capacitances"
   import PyfmuPower.Physics.Silicon.{Base, PERMITTIVITY, Q, REFERENCE_TEMPERATURE, SATURATION_VELOCITY, power_law};
 
   constant Units.Voltage THRESHOLD_ROUNDING = 0.1 "Width of the channel's onset";
-  constant Units.Voltage FLAT_BAND_ROUNDING = 0.2 "Width of the onset of depletion under the gate";
+  constant Units.Voltage FLAT_BAND_ROUNDING = 0.3 "Width of the onset of depletion under the gate";
+  constant Units.Voltage LEAST_BENDING = 1e-6 "Keeps the square root smooth in accumulation";
   constant Units.Voltage INVERSION_VOLTAGE = -1.5 "Below it, holes gather under the gate";
   constant Units.Length STORAGE_LAYER = 0.5e-6 "The sheet of plasma between the trenches";
 
@@ -88,7 +89,7 @@ package Igbt "The IGBT's channel, collector, trenches and capacitances"
     Units.Current small "A thousandth of a typical current";
     Real thinning "K_CGC sqrt(I) at high current";
   algorithm
-    depth := sqrt(2*PERMITTIVITY*positive(v_collector_gate, FLAT_BAND_ROUNDING)/(Q*p.base_doping));
+    depth := sqrt(2*PERMITTIVITY*(softplus(v_collector_gate, FLAT_BAND_ROUNDING) + LEAST_BENDING)/(Q*p.base_doping));
     depth := depth/sqrt(sqrt(1 + (depth/p.base_width)^4));
     small := 1e3*p.area;
     thinning := sqrt(1 + p.miller_factor^2*current*current/sqrt(current*current + small*small));
