@@ -4,6 +4,7 @@ import tempfile
 import time
 from itertools import accumulate
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ def solve(run: Run) -> Waveforms:
 
     starts = [0.0, *accumulate(segment.duration for segment in run.segments)]
     names = ["time", *variable_names(run).values()]
-    options = {"startTime": -lead_in(run), "stopTime": starts[-1], "tolerance": tolerance(run), "solver": "dassl"}
+    options: dict[str, Any] = {"startTime": -lead_in(run), "stopTime": starts[-1], "tolerance": tolerance(run)}
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         source = Path(folder) / f"{MODEL}.mo"
         source.write_text(model_text(run, starts[:-1]), encoding="utf-8")
@@ -26,7 +27,7 @@ def solve(run: Run) -> Waveforms:
             # No options: OMPython's default ones ask for a symbolic linearisation, which is not needed.
             system = OMPython.ModelicaSystemOMC(command_line_options=[], work_directory=folder)
             system.model(model_name=MODEL, libraries=[(library_folder() / "package.mo").as_posix(), source.as_posix()])
-            system.setSimulationOptions(**{key: str(value) for key, value in options.items()})
+            system.setSimulationOptions(**options)
             began = time.perf_counter()
             # A row for each of the solver's steps: no even grid suits both the edges and the time between them.
             system.simulate(simargs={"noEquidistantTimeGrid": None})
