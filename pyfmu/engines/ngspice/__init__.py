@@ -7,7 +7,7 @@ from pyfmu.engines.ngspice.netlists import netlist_for
 from pyfmu.engines.ngspice.process import simulate
 from pyfmu.errors import SimulationError
 
-_PATIENCE = 300.0  # s for each segment, a hundred times what one takes
+_PATIENCE = 600.0  # s for each segment, which usually takes a few
 
 
 def solve(run: Run) -> Waveforms:

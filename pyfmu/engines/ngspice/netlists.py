@@ -1,4 +1,4 @@
-"""Each test circuit as a netlist: the exported subcircuits, driven by sources generated from the circuit's equations."""
+"""Each test circuit as a netlist: the exported subcircuits, fed by sources made from the circuit's equations."""
 
 from collections.abc import Callable, Sequence
 from itertools import accumulate
@@ -115,7 +115,7 @@ class Netlist:
                 *(f".nodeset v({node})={number(voltage)}" for node, voltage in self._hints.items()),
                 *(f".save v({node})" for node in dict.fromkeys(signal.node for signal in self.signals.values())),
                 OPTIONS,
-                f".options method=gear reltol={run.tolerance:g} trtol=1 itl1=300 pivrel=1e-5 minbreak={_EDGE / 100:g}",
+                f".options method=gear reltol={run.tolerance:g} trtol=1 itl1=300 minbreak={_EDGE / 100:g}",
                 f".tran {_EDGE:g} {run.duration!r} 0 {longest:g}",
                 ".end\n",
             ]

@@ -41,6 +41,9 @@ def simulate(netlist: str, timeout: float) -> dict[str, Array]:
         if done.returncode or _FATAL.search(log) or not results.exists():
             causes = "; ".join(list(dict.fromkeys(line.strip()[:200] for line in _TROUBLE.findall(log)))[-3:])
             raise SimulationError(f"ngspice failed: {causes or f'no result, and exit status {done.returncode}'}")
+        # ngspice's last resort is a short transient, whose end it takes for the operating point, settled or not.
+        if "Transient op started" in log:
+            raise SimulationError("ngspice found no steady state to start from")
         return read_raw(results.read_bytes())
 
 

@@ -8,7 +8,7 @@ from pyfmu.export.spice.terms import Sum, number, piece
 
 STATE_CAPACITANCE = 1e-12  # F; the default chgtol then stands for a hundredth of a state's scale
 WILD = 1e4  # V on nodes that are scaled to order 1
-_WIDE = 1e-4  # weight of the others: states and exponentials
+_WIDE = 1e-4  # weight of the others, such as states, which may grow larger
 
 
 class Signal(NamedTuple):

@@ -18,7 +18,7 @@ from pyfmu.physics.maths import _EXP_LIMIT, Scalar
 
 _LONGEST_CURVE = 9  # the cost up to which a shared function of one node is repeated
 _LONGEST = 16  # SPICE differentiates a source once for each node it reads, so the cost grows with the square
-_CANCELLATION = 1e-4
+_CANCELLATION = 1e-4  # of the terms that cancel
 _FUNCTIONS = {casadi.OP_EXP: "exp", casadi.OP_SINH: "sinh", casadi.OP_COSH: "cosh", casadi.OP_TANH: "tanh"}
 _CHOICES = {casadi.OP_FMAX: "max", casadi.OP_FMIN: "min"}
 _COMPARISONS = {casadi.OP_LT: "<", casadi.OP_LE: "<=", casadi.OP_EQ: "==", casadi.OP_NE: "!="}
@@ -28,7 +28,8 @@ class Graph:
     """`equations` of the `arguments`, as the expressions `results` and the sources in `lines` that they rely on.
 
     `samples` are typical arguments, the one at rest first; they only set scales. What depends on nothing but the
-    arguments numbered in `slow`, such as a temperature, may span many decades and is held as a logarithm.
+    arguments numbered in `slow`, such as a temperature, may span many decades and is held as a logarithm. Nodes
+    are named `prefix` (one letter) and a number; with `only_if`, they are at rest unless that condition holds.
     """
 
     def __init__(
