@@ -1,0 +1,1 @@
+"""From datasheets and measurements to parameters."""

@@ -1,0 +1,210 @@
+"""From a datasheet to a device, in stages."""
+
+import itertools
+import logging
+import math
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from pyfmu.circuits.chopper import Chopper
+from pyfmu.circuits.system import DEFAULT_TOLERANCE, Array
+from pyfmu.circuits.tracer import Tracer
+from pyfmu.devices import Device
+from pyfmu.devices.device import Checked, Ratings, UsualCircuit
+from pyfmu.errors import InputError
+from pyfmu.extraction import priors, review
+from pyfmu.extraction.comparison import SWITCHING, Accuracy, Points, log_errors, modelled, pulses, sampled
+from pyfmu.extraction.fit_result import Comparison, Fit, summarised
+from pyfmu.extraction.hold_out import loss_table, withheld
+from pyfmu.extraction.least_squares import Values, estimates, minimise
+from pyfmu.extraction.thermal import heat_path
+from pyfmu.extraction.values import with_values
+from pyfmu.kernel.library import kernel_for
+from pyfmu.physics import diode, igbt
+from pyfmu.physics.silicon import ZERO_CELSIUS
+from pyfmu.physics.storage import DEFAULT_ORDER
+from pyfmu.readers.datasheet import ENERGIES, RG_ENERGIES, Datasheet
+from pyfmu.readers.datasheet_file import read_datasheet
+from pyfmu.studies.checks import warn
+from pyfmu.studies.parallel import in_parallel
+
+_log = logging.getLogger("pyfmu")
+
+# The error that is expected of each kind of point, from digitising and from the model. It sets the point's weight.
+_EXPECTED = {"v_on": 0.012, "v_f": 0.012, "output": 0.04, "transfer": 0.08, "gate_charge": 0.04}
+_EXPECTED |= {"c_iss": 0.06, "c_rss": 0.4, "c_oss": 0.8} | dict.fromkeys(ENERGIES, 0.03)
+_EXPECTED |= dict.fromkeys(RG_ENERGIES, 0.08)
+# A median error above these makes a fit bad.
+_BAD = {"v_on": 0.08, "v_f": 0.08, "c_iss": 0.4} | dict.fromkeys(ENERGIES, 0.2) | dict.fromkeys(RG_ENERGIES, 0.4)
+_BREAKDOWN_MARGIN = 1.1  # over the rated voltage, at 25 °C; it leaves the rating intact at -40 °C
+_SEARCH = Accuracy(order=5, tolerance=1e-3)
+_FINAL = Accuracy(DEFAULT_ORDER, DEFAULT_TOLERANCE)
+_MOST_PULSES = 28  # in one trial
+_PLASMA = ("lifetime", "recombination", "storage")
+_STATIC_ROUNDS, _PLASMA_ROUNDS, _JOINT_ROUNDS = 5, 2, 7
+
+
+def fit_datasheet(
+    datasheet: str | os.PathLike[str] | Datasheet,
+    *,
+    hold_out: Iterable[str | float] = (),
+    progress: Callable[[int, int], None] | None = None,
+    jobs: int = -1,
+) -> Fit:
+    """Fit a switch, its diode and their heat paths to a datasheet file. The same input gives the same result.
+
+    `hold_out` withholds curves, to be scored as unseen: each entry is a temperature in °C, a kind of curve,
+    "rg", "capacitance" or such as "e_on@125". Check the result's `quality` before using its `device`.
+    """
+    sheet = datasheet if isinstance(datasheet, Datasheet) else read_datasheet(Path(datasheet))
+    unseen = withheld(sheet, [hold_out] if isinstance(hold_out, str) else hold_out)
+    seen = replace(sheet, curves=tuple(curve for curve in sheet.curves if curve not in unseen))
+    try:
+        review.refuse_implausible(sheet)
+        review.refuse_implausible(seen)
+    except InputError as error:
+        raise InputError(str(error) if datasheet is sheet else f"{datasheet}: {error}") from None
+    for system in (Tracer("switch"), Tracer("diode"), Chopper(_SEARCH.order, False), Chopper(_FINAL.order, False)):
+        kernel_for(system)  # built here, so that the workers find it
+
+    rounds = itertools.count(1)
+    total = _STATIC_ROUNDS + _PLASMA_ROUNDS + _JOINT_ROUNDS + 1
+
+    def tick() -> None:
+        if progress:
+            progress(next(rounds), total)
+
+    unknowns, blank = priors.igbt_unknowns(seen), _blank_device(seen)
+    static = [sampled(seen, curve, 4) for curve in seen.curves if curve.kind not in SWITCHING]
+    values = priors.IGBT_ASSUMED | {unknown.name: unknown.prior for unknown in unknowns}
+    _log.info("Fitting the static curves, capacitances and gate charge")
+    solution = minimise(_Misfit(seen, blank, static, jobs), unknowns, values, _STATIC_ROUNDS, 0.01, tick)
+    if switching := _switching_points(seen):
+        misfit = _Misfit(seen, blank, static + switching, jobs)
+        _log.info("Fitting lifetimes and emitters to the switching energies")
+        plasma = [unknown for unknown in unknowns if any(word in unknown.name for word in _PLASMA)]
+        solution = minimise(misfit, plasma, solution.values, _PLASMA_ROUNDS, 0.04, tick)
+        _log.info("Fitting all parameters together")
+        solution = minimise(misfit, unknowns, solution.values, _JOINT_ROUNDS, 0.04, tick)
+
+    device = with_values(blank, {name: float(f"{value:.5g}") for name, value in solution.values.items()})
+    places = [sampled(sheet, curve, 7) for curve in sheet.curves]
+    comparisons = [
+        Comparison(
+            points, x, y, points.curve not in unseen, loss_table(seen, points) if points.curve in unseen else None
+        )
+        for points, (x, y) in zip(places, modelled(sheet, device, places, _FINAL), strict=True)
+    ]
+    if progress:
+        progress(total, total)
+    device, quality, notes = _judged(sheet, seen, device, comparisons)
+    for note in notes:
+        warn(note)
+    return Fit(device, quality, notes, estimates(unknowns, solution), sheet, comparisons)
+
+
+def _blank_device(sheet: Datasheet) -> Device:
+    usual = UsualCircuit()
+    rg = usual.rg if sheet.rg_on is None else sheet.rg_on
+    circuit = UsualCircuit(
+        rg=rg, rg_off=rg if sheet.rg_off is None else sheet.rg_off, vg_on=sheet.vg_on, vg_off=sheet.vg_off
+    )
+    ratings = Ratings(voltage=sheet.voltage, current=sheet.current)
+    return Device(name=sheet.name, ratings=ratings, igbt=igbt.Igbt(), diode=diode.Diode(), circuit=circuit)
+
+
+def _switching_points(sheet: Datasheet) -> list[Points]:
+    """Every curve at the coldest and hottest temperature, and as much in between as the time allows."""
+    curves = sheet.of_kind(*SWITCHING)
+    temperatures = sorted({curve.temp for curve in curves})
+    extremes = temperatures[:1] + temperatures[-1:]
+    places: list[Points] = []
+    for outer, inner in ((4, 2), (4, 0), (3, 0), (2, 0)):
+        counts = [(outer if curve.temp in extremes else inner) - (curve.kind in RG_ENERGIES) for curve in curves]
+        places = [sampled(sheet, curve, count) for curve, count in zip(curves, counts, strict=True) if count > 0]
+        if len({pulse for points in places for pulse in pulses(sheet, points)}) <= _MOST_PULSES:
+            break
+    return places
+
+
+@dataclass(frozen=True)
+class _Misfit:
+    sheet: Datasheet
+    blank: Device
+    places: list[Points]
+    jobs: int
+
+    def __call__(self, trials: Sequence[Values]) -> list[Array]:
+        return list(in_parallel(partial(_Misfit.of, self), trials, self.jobs))
+
+    def of(self, values: Values) -> Array:
+        device = with_values(self.blank, values)
+        models = modelled(self.sheet, device, self.places, _SEARCH)
+        errors = [
+            # A lone headline figure stands for a whole curve.
+            log_errors(points, *model) / _EXPECTED[points.curve.kind] * (2 if len(points.x) == 1 else 1)
+            for points, model in zip(self.places, models, strict=True)
+        ]
+        shortfalls = [
+            min(0.0, math.log(v / (_BREAKDOWN_MARGIN * self.sheet.voltage))) for v in breakdown_voltages(device)
+        ]
+        return np.concatenate([*errors, np.array(shortfalls) / 0.005])
+
+
+def breakdown_voltages(device: Device) -> tuple[float, float]:
+    assert device.igbt and device.diode
+    room = 25 + ZERO_CELSIUS
+    return igbt.breakdown_voltage(device.igbt, room), diode.breakdown_voltage(device.diode, room)
+
+
+def _judged(
+    sheet: Datasheet, seen: Datasheet, device: Device, comparisons: list[Comparison]
+) -> tuple[Device, str, list[str]]:
+    """The finished device, the fit's quality and the notes on it."""
+    fitted = [each for each in comparisons if each.seen]
+    faults = [
+        f"the model misses {kind} by {errors['median']:.0%} (median)"
+        for kind, errors in summarised((each.points.curve.kind, each.errors) for each in fitted).items()
+        if errors["median"] > _BAD.get(kind, math.inf)
+    ]
+    faults += [f"{each.points.curve.label} could not be simulated" for each in fitted if np.isnan(each.y).any()]
+    if min(breakdown_voltages(device)) <= sheet.voltage:
+        faults.append(f"the model breaks down at {min(breakdown_voltages(device)):.0f} V, below the rating")
+    gaps = review.gaps(seen)
+    quality = "bad" if faults else "rough" if gaps else "good"
+    (switch_heat, odd_switch), (diode_heat, odd_diode) = (
+        heat_path(thermal, part) for thermal, part in ((sheet.switch_thermal, "switch"), (sheet.diode_thermal, "diode"))
+    )
+    source = [f"Fitted to its datasheet by pyfmu-power; the fit is {quality}.", *(f"Note: {n}." for n in faults + gaps)]
+    device = replace(
+        device,
+        description=f"{sheet.voltage:g} V, {sheet.current:g} A IGBT with its diode, fitted to its datasheet",
+        source=" ".join([*source, sheet.source]).strip(),
+        switch_heat=switch_heat,
+        diode_heat=diode_heat,
+        checked=_checked_range(sheet, comparisons),
+    )
+    return device, quality, [*faults, *gaps, *sheet.notes, *review.contradictions(sheet), *odd_switch, *odd_diode]
+
+
+def _checked_range(sheet: Datasheet, comparisons: list[Comparison]) -> Checked:
+    """That of the switching energies, as they are what other conditions change most; else of the on-state."""
+    places = [each.points for each in comparisons]
+    tested = [pulse for points in places if points.curve.kind in SWITCHING for pulse in pulses(sheet, points)]
+    spans = {
+        "voltage": [pulse.vdc for pulse in tested] or [0.0],
+        "current": [pulse.current for pulse in tested]
+        or [current for points in places if points.curve.kind == "v_on" for current in points.x.tolist()]
+        or [0.0],
+        "temp": [pulse.temp for pulse in tested] or [curve.temp for curve in sheet.curves],
+        "rg": [rg for pulse in tested for rg in (pulse.rg_on, pulse.rg_off)] or [0.0],
+    }
+    ends = {"min": min, "max": max}
+    return Checked(
+        **{f"{key}_{end}": round(pick(span), 3) for key, span in spans.items() for end, pick in ends.items()}
+    )

@@ -1,0 +1,40 @@
+"""A heat path from a datasheet's thermal figures, which often contradict one another."""
+
+import numpy as np
+
+from pyfmu.devices import HeatPath
+from pyfmu.readers.datasheet import Thermal
+
+_AGREEMENT = 0.05
+# Shares and time constants that are typical of a module with a baseplate.
+_TYPICAL = ((0.04, 0.5e-3), (0.2, 5e-3), (0.33, 35e-3), (0.43, 60e-3))
+
+
+def heat_path(thermal: Thermal, part: str) -> tuple[HeatPath | None, list[str]]:
+    """The path from junction to case, and what was odd about its data."""
+    terms, total, curve = sum(thermal.resistances), thermal.total, thermal.impedance
+    notes = []
+    if terms and (not total or abs(terms / total - 1) <= _AGREEMENT):
+        return HeatPath.foster(thermal.resistances, thermal.time_constants), []
+    if terms:
+        notes.append(f"the {part}'s Foster terms add up to {terms:.3g} K/W, but its stated total is {total:.3g} K/W")
+    if curve is not None and (not total or abs(curve[1].max() / total - 1) <= 2 * _AGREEMENT):
+        return _fitted(*curve, total), [f"{note}; the Zth curve agrees with the total and was used" for note in notes]
+    if not total:
+        return None, []
+    if terms:
+        scaled = HeatPath.foster([r * total / terms for r in thermal.resistances], thermal.time_constants)
+        return scaled, [f"{notes[0]}; the terms were scaled to the total"]
+    shares, time_constants = zip(*_TYPICAL, strict=True)
+    note = f"the {part} has a thermal resistance but no impedance; its time constants are those of a typical module"
+    return HeatPath.foster([share * total for share in shares], time_constants), [note]
+
+
+def _fitted(times: np.ndarray, impedance: np.ndarray, total: float | None) -> HeatPath:
+    from scipy.optimize import nnls
+
+    time_constants = np.geomspace(times.min(), times[np.argmax(impedance > 0.97 * impedance.max())], 10)
+    shapes = -np.expm1(-times[:, None] / time_constants) / impedance[:, None]
+    resistances = nnls(shapes, np.ones(len(times)))[0]
+    resistances *= total / resistances.sum() if total else 1.0
+    return HeatPath.foster(resistances[resistances > 0].tolist(), time_constants[resistances > 0].tolist())
