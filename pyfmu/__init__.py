@@ -22,6 +22,10 @@ if TYPE_CHECKING:
     from pyfmu.errors import PyfmuWarning as PyfmuWarning
     from pyfmu.errors import SimulationError as SimulationError
     from pyfmu.export import export_device as export_device
+    from pyfmu.extraction.datasheet_fit import fit_datasheet as fit_datasheet
+    from pyfmu.extraction.fit_result import Fit as Fit
+    from pyfmu.extraction.static_law_fit import StaticFit as StaticFit
+    from pyfmu.extraction.static_law_fit import fit_static as fit_static
     from pyfmu.physics.diode import Diode as Diode
     from pyfmu.physics.igbt import Igbt as Igbt
     from pyfmu.physics.wiring import Wiring as Wiring
@@ -40,6 +44,9 @@ _MODULES = {
     "devices.device": ("Package", "Ratings"),
     "errors": ("InputError", "PyfmuError", "PyfmuWarning", "SimulationError"),
     "export": ("export_device",),
+    "extraction.datasheet_fit": ("fit_datasheet",),
+    "extraction.fit_result": ("Fit",),
+    "extraction.static_law_fit": ("StaticFit", "fit_static"),
     "physics.diode": ("Diode",),
     "physics.igbt": ("Igbt",),
     "physics.wiring": ("Wiring",),

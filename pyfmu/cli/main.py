@@ -18,6 +18,8 @@ COMMANDS = {
     "dpt": "Simulate a double-pulse test: switching energies, peaks and delays.",
     "recovery": "Simulate a diode's reverse recovery.",
     "sweep": "Run double-pulse tests over lists or ranges of conditions, on all cores.",
+    "fit": "Fit a device to its datasheet, and score it on curves that were held out.",
+    "fit-static": "Fit a compact law, and the physical model, to a curve tracer's output curves.",
     "export": "Write a device's model for another simulator.",
     "devices": "List the bundled devices, or show one.",
 }
@@ -72,7 +74,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
         # Without abbreviations, a new option cannot break a script.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if words[:1] == [name]:
-            module = import_module(f"pyfmu.cli.{name}")
+            module = import_module(f"pyfmu.cli.{name.replace('-', '_')}")
             module.configure(command)
             command.add_argument("--json", action="store_true", help="print one JSON object, in SI units")
             command.set_defaults(run=module.run)

@@ -179,7 +179,9 @@ def _headline(top: Table, test: Numbers) -> tuple[list[Curve], Numbers]:
                 raise table.error(f"{key} is given twice, with different values", key)
         for kind in filter(own.__contains__, _FIGURES):
             x = (test | own)["capacitance_voltage" if kind in CAPACITANCES else "current"]
-            curves.append(Curve.tidied(kind, np.array([x]), np.array([own[kind]]), **_conditions(table, kind, own, test)))
+            curves.append(
+                Curve.tidied(kind, np.array([x]), np.array([own[kind]]), **_conditions(table, kind, own, test))
+            )
     return curves, once
 
 

@@ -9,6 +9,7 @@ from pyfmu.errors import InputError
 from pyfmu.quantities import shown_unit
 from pyfmu.readers.column_units import unit_power
 from pyfmu.readers.table import NumberTable, read_table, scaled
+from pyfmu.readers.table_layout import NUMBER
 
 MAX_POINTS = 100_000
 
@@ -19,6 +20,8 @@ def read_curve(path: Path, x_unit: str, y_unit: str, units: Sequence[str] = ()) 
     if (count := table.values.shape[1]) != 2:
         hint = "; is a comma both the separator and the decimal mark?" if table.layout.separator == "," else ""
         raise table.layout.error(table.layout.first_line, f"{count} columns of numbers, but a curve has two{hint}")
+    if any(NUMBER.fullmatch(heading) for heading in table.layout.headings):
+        raise InputError(f"{path}: the row {table.layout.preamble[-1][:60]!r} is neither a header nor a point")
     for order in ((x_unit, y_unit), (y_unit, x_unit)):
         if powers := _given_powers(table, order, units) if units else _header_powers(table, order):
             first, second = (scaled(column, power) for column, power in zip(table.values.T, powers, strict=True))

@@ -18,6 +18,7 @@ HEAD_ROWS = 1000
 NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[.,'’\s]\d{3})+(?:[.,]\d+)?")
 _SEPARATORS = (";", "\t", ",", "|", " ")
+_MEANT_AS_NUMBER = re.compile(r"[+-]?([.,]?\d|(nan|inf)$)|#\S+[!?]$|#N/A", re.IGNORECASE)
 _THOUSAND_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -103,7 +104,11 @@ def detect_layout(path: Path) -> Layout:
     # A few rows with a cell too many are slips, to be reported with their lines, unless a header covers them.
     above = [(line, text) for line, text in head if line < rows[0].line]
     if not _headings(above, separator, columns):
-        columns = [k for k in columns if k <= max(rows[0].numbers)]
+        width = max(rows[0].numbers) + 1
+        named = len(cells(above[-1][1], ",")) if above and separator == "," else 0
+        if columns[1] < named and not any("." in cell for row in rows for cell in row.cells):
+            width = named  # more cells than names, and no decimal point: decimal commas have split the numbers
+        columns = [k for k in columns if k < width]
     if columns[-1] >= MAX_COLUMNS:
         raise InputError(f"{path} has more than the limit of {MAX_COLUMNS} columns")
     return Layout(
@@ -136,7 +141,7 @@ def _first_line(above: list[tuple[int, str]], first: _Row, separator: str, colum
     for line, text in reversed(above):
         found = cells(text, separator)
         leading = found[columns[0]] if columns[0] < len(found) else ""
-        if is_comment(text) or not re.match(r"[+-]?[.,]?\d", leading):
+        if is_comment(text) or not _MEANT_AS_NUMBER.match(leading):
             break
         if not (NUMBER.fullmatch(leading) and len(found) <= len(first.cells)) and len(found) != len(first.cells):
             break

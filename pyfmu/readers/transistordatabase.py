@@ -311,4 +311,5 @@ def _thermal(part: _Node, found: _Found) -> Thermal:
 
 def _credit(top: _Node) -> str:
     maker, author = top.text("manufacturer") or "the manufacturer", top.text("author")
-    return f"Curves by {maker}, digitised {f'by {author} ' if author else ''}for transistordatabase (Paderborn University)."
+    digitised = f"digitised by {author}" if author else "digitised"
+    return f"Curves by {maker}, {digitised} for transistordatabase (Paderborn University)."

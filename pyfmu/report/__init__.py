@@ -3,29 +3,42 @@
 from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pyfmu.devices import Device
 from pyfmu.studies.result import Result
+
+if TYPE_CHECKING:
+    from pyfmu.extraction.fit_result import Fit
+    from pyfmu.extraction.static_law_fit import StaticFit
 
 __all__ = ["write_report"]
 
 
 def write_report(
-    subject: Result | Sequence[dict[str, Any]],
+    subject: "Result | Fit | StaticFit | Sequence[dict[str, Any]]",
     out: str | PathLike[str],
     *,
     device: Device | None = None,
     inputs: Iterable[str | PathLike[str]] = (),
 ) -> list[Path]:
-    """Write a result, or a sweep's points, to the folder `out`. Returns the files; `report.html` is the last.
+    """Write a result, a fit or a sweep's points to the folder `out`. Returns the files; `report.html` is the last.
 
     `device` names a sweep's device, which its points do not. Nothing is written if it would replace one of `inputs`.
     """
+    from pyfmu.extraction.fit_result import Fit
+    from pyfmu.extraction.static_law_fit import StaticFit
+    from pyfmu.report.fit_page import fit_page
     from pyfmu.report.result_page import result_page
+    from pyfmu.report.static_page import static_page
     from pyfmu.report.style import plot_style
     from pyfmu.report.sweep_page import sweep_page
 
     with plot_style():
-        page = result_page(subject) if isinstance(subject, Result) else sweep_page(subject, device)
+        if isinstance(subject, Fit):
+            page, inputs = fit_page(subject), [*inputs, *subject.datasheet.files]
+        elif isinstance(subject, StaticFit):
+            page, inputs = static_page(subject), [*inputs, *subject.family.files]
+        else:
+            page = result_page(subject) if isinstance(subject, Result) else sweep_page(subject, device)
     return page.write(Path(out), inputs)
