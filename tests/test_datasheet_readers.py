@@ -133,6 +133,7 @@ def test_real_files(shared_data):
     unequal, sic = read("Fuji_2MBI400XBE065-50"), read("CREE_C3M0016120K")
     assert (unequal.rg_on, unequal.rg_off, unequal.rg_internal) == (3.3, 10, 1.5)
     assert (sic.technology, sic.vg_off, {curve.vg for curve in sic.of_kind("v_f")}) == ("sic", -4, {0, -2, -4})
+    assert "swapped" in read("Fuji_2MBI400U2B-060").notes[0] and not unequal.notes
     assert points(read("Fuji_2MBI100XAA120-50"), "c_rss") == [([10], [1e-10])]
 
 

@@ -88,6 +88,7 @@ def test_a_shape_that_the_law_cannot_follow_is_bad(tmp_path, capsys):
         "8,1,0.1\n8,2,0.2\n10,2,0.4\n10,1,0.3\n",
         "IC (MA);time;VCE;Vge/V\n100;0;1;8,001\n200;1;2;7,999\n300;2;1;10\n400;3;2;10\n",
         "vg_V,v_V,i_A\n8,1,0.1\n8,2,0.2\n10,2,0.4\n10,1,0.3\n",
+        "VG=10V,VG=8V,VCE,remark\n0.3,0.1,1,a\n0.4,0.2,2,b\n",
         "v,8,10\n1,0.1,0.3\n2,0.2,0.4\n",
         "Vce (mV),Ic (mA) at VGE = 10 V,Vg=8 (V) [mA]\n1000,300,100\n2000,400,200\n",
         "v\tI@8V\tI@10.0V\n1\t0.1\t0.3\n2\t0.2\t\n2\t\t0.4\n",
@@ -103,6 +104,8 @@ def test_forms_of_a_table(tmp_path, text):
     ("text", "message"),
     [
         ("v,i1,i2\n1,2,3\n", "'i1' names no gate voltage"),
+        ("v,8V,9V\nn/a,1,2\n2,3,4\n3,4,5\n", "line 2: 'n/a'"),
+        ("v,8V,9V\n1,2,3 A\n2,3,4 A\n", "'9V' holds text"),
         ("1,2\n3,4\n", "no header"),
         ("v,8,8V\n1,2,3\n", "2 curves for the gate voltage 8 V"),
         ("vg,v,i\n8,1,2\n8,2,\n", "line 3: column 3 is empty"),

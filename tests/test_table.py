@@ -43,6 +43,7 @@ def saved(tmp_path):
         "# " + CLEAN + "# the end, 1, 2\n",
         CLEAN.replace("-30", "−30"),
         CLEAN.replace("I (A),E (mJ)", "I,E\nA,mJ"),
+        CLEAN.replace("I (A),E (mJ)", "I,E (mJ)\n(A),"),
         '"I (A)","E (mJ)"\n"10","1,5"\n"20,25","3"\n"-30","4e-3"\n',
         "I (A),E (mJ),remark\n10,1.5,cold\n20.25,3,\n-30,4e-3,hot\n",
     ],

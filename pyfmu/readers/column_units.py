@@ -49,6 +49,7 @@ def _milli_or_mega(text: str, unit: str) -> int:
 
 def heading_power(heading: str, unit: str) -> int | None:
     """As `unit_power`, for the unit that a heading names; None if it names none. Another unit is refused."""
+    heading = unicodedata.normalize("NFKC", heading)
     bracketed = [text.strip() for text in _BRACKETED.findall(heading) if not _NO_UNIT.fullmatch(text.strip())]
     # Without brackets a last word counts only if it fits: the F of "V_F" is no farad.
     words = re.split(r"[\s_,]+" if "/" in unit else r"[\s_,/]+", _BRACKETED.sub(" ", heading).strip())

@@ -14,6 +14,7 @@ from pyfmu.readers.column_units import heading_power
 from pyfmu.readers.datasheet import Datasheet
 from pyfmu.readers.datasheet_file import READERS, read_datasheet
 from pyfmu.readers.table import NumberTable, read_table, scaled
+from pyfmu.readers.table_layout import cells
 
 MAX_GATE_VOLTAGES = 40
 MAX_ROWS = 200_000
@@ -123,22 +124,31 @@ def _wide_form(table: NumberTable) -> list[Trace]:
     forms = 'name the columns vg, v and i, or put the voltage first and head each other like "VG=10V (A)"'
     if not layout.headings:
         raise InputError(f"{layout.path} has {len(layout.columns)} columns of numbers and no header to match; {forms}")
-    if layout.text_columns:
-        raise InputError(f"{layout.path}: column {layout.text_columns[0] + 1} holds text, not numbers")
-    _refuse_gaps(table, [0])
+    header = cells(layout.preamble[-1], layout.separator)
+    for k in layout.text_columns:
+        if k < len(header) and _gate_in(header[k]):
+            raise InputError(f"{layout.path}: the column {header[k][:100]!r} holds text, not plain numbers")
+    gates = [_gate_in(heading) for heading in layout.headings]
+    voltage = gates.index(None) if None in gates else 0
+    _refuse_gaps(table, [voltage])
     traces = []
-    for k, heading in enumerate(layout.headings[1:], start=1):
-        match = next(filter(None, (re.search(each, heading, re.IGNORECASE) for each in _GATE_IN_HEADING)), None)
-        if match is None:
+    for k, (heading, gate) in enumerate(zip(layout.headings, gates, strict=True)):
+        if k == voltage:
+            continue
+        if gate is None:
             raise InputError(f"{layout.path}: the heading {heading[:100]!r} names no gate voltage; {forms}")
         try:
-            power = heading_power(heading.replace(match[0], " ").strip(" _@,"), "A") or 0
+            power = heading_power(heading.replace(gate[0], " ").strip(" _@,"), "A") or 0
         except InputError as error:
             raise InputError(f"{layout.path}: {error}") from None
         given = np.isfinite(table.values[:, k])
         current = scaled(table.values[given, k], power)
-        traces.append(Trace(float(match[1].replace(",", ".")), table.column(0, "V")[given], current))
+        traces.append(Trace(float(gate[1].replace(",", ".")), table.column(voltage, "V")[given], current))
     return traces
+
+
+def _gate_in(heading: str) -> re.Match[str] | None:
+    return next(filter(None, (re.search(pattern, heading, re.IGNORECASE) for pattern in _GATE_IN_HEADING)), None)
 
 
 def _refuse_gaps(table: NumberTable, columns: list[int]) -> None:

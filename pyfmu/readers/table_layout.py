@@ -138,12 +138,14 @@ def _rows(head: list[tuple[int, str]], separator: str) -> list[_Row]:
 def _first_line(above: list[tuple[int, str]], first: _Row, separator: str, columns: list[int]) -> int:
     """A first row with a slip in it must not pass for a header: it stays among the numbers, and is refused there."""
     start = first.line
-    for line, text in reversed(above):
+    for k, (line, text) in reversed(list(enumerate(above))):
         found = cells(text, separator)
-        leading = found[columns[0]] if columns[0] < len(found) else ""
-        if is_comment(text) or not _MEANT_AS_NUMBER.match(leading):
-            break
-        if not (NUMBER.fullmatch(leading) and len(found) <= len(first.cells)) and len(found) != len(first.cells):
+        leading, *others = (found[column] if column < len(found) else "" for column in columns)
+        as_wide = len(found) == len(first.cells)
+        begins_as_data = NUMBER.fullmatch(leading) or (as_wide and _MEANT_AS_NUMBER.match(leading))
+        under_header = all(map(NUMBER.fullmatch, others)) and k and _header_cells(above[k - 1][1], separator, columns)
+        is_title = len(found) > len(first.cells) or (len(found) == 1 and k == 0)
+        if is_comment(text) or is_title or not (begins_as_data or under_header):
             break
         start = line
     return start
@@ -170,10 +172,15 @@ def _headings(above: list[tuple[int, str]], separator: str, columns: list[int]) 
     rows = [text for _, text in above if text.strip("-=_#%|+ \t,;")]  # without rules
     for k in reversed(range(len(rows))):
         last = _header_cells(rows[k], separator, columns)
+        if not last and k and separator != " " and all(map(names_unit, filter(None, cells(rows[k], separator)))):
+            padded = cells(rows[k], separator) + [""] * columns[-1]  # a row of units may leave its last cells empty
+            last = tuple(padded[column] for column in columns) if _header_cells(rows[k - 1], separator, columns) else ()
         if last:
             names = _header_cells(rows[k - 1], separator, columns) if k else ()
             if names and all(names_unit(cell) or not cell or cell[0] in "([" for cell in last):
-                return tuple(f"{name} ({unit.strip('()[]')})" for name, unit in zip(names, last, strict=True))
+                return tuple(
+                    f"{name} ({unit.strip('()[]')})".removesuffix(" ()") for name, unit in zip(names, last, strict=True)
+                )
             return last
         if not is_comment(rows[k]):
             break

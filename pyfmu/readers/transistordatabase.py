@@ -271,6 +271,10 @@ def _read_capacitances(top: _Node, stated_at: float, found: _Found) -> None:
             found.leave_out(node, f"{np.median(c):.3g} F is no transistor's capacitance")
         else:
             found.add(node, kind, v, c, temp=node.temp)
+    drawn = {curve.kind: curve for curve in found.curves}
+    output, reverse = drawn.get("c_oss"), drawn.get("c_rss")
+    if output and reverse and np.median(reverse.y / output.at(reverse.x)) > 1:
+        found.notes.append("c_rss is above c_oss, which includes it; the two curves may have been swapped")
     for kind in CAPACITANCES:
         if not found.has(kind) and (value := top.positive(f"{kind}_fix")):
             if value > _IMPOSSIBLE_CAPACITANCE:
