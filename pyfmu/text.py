@@ -28,13 +28,13 @@ def read_text(path: Path, limit: int) -> str:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
     if len(data) > limit:
         raise InputError(f"{path} is larger than the limit of {limit:,} bytes")
-    encoding = _marked_encoding(data)
+    encoding = marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"{path} is not valid {encoding} text at byte {error.start}") from None
-        encoding = _code_page(data)
+        encoding = code_page(data)
         text = data.decode(encoding, errors="replace")
         if "\0" not in text:
             warnings.warn(f"{path} is not UTF-8; reading it as {encoding}", PyfmuWarning, stacklevel=2)
@@ -43,7 +43,7 @@ def read_text(path: Path, limit: int) -> str:
     return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff")).removesuffix("\x1a")
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -55,7 +55,7 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _code_page(data: bytes) -> str:
+def code_page(data: bytes) -> str:
     # Lone signs such as µ, ° and é are too few for statistics, and are Western far more often than not.
     if re.search(rb"[\x80-\xff]{4}", data):
         from charset_normalizer import from_bytes

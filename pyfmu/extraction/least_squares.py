@@ -102,7 +102,8 @@ def minimise(
         on_round()
         if before - _cost(error, z) < 0.003 * before:
             break
-    return Solution(values(z), _cost(error, z), np.linalg.inv(weighted.T @ weighted + np.eye(len(z))))
+    covariance = np.linalg.inv(weighted.T @ weighted + np.eye(len(z)))
+    return Solution(values(z), _cost(error, z), np.asarray(covariance, float))
 
 
 def _cost(error: Array, z: Array) -> float:

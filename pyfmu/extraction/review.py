@@ -77,7 +77,7 @@ def gaps(sheet: Datasheet) -> list[str]:
     ):
         if not sheet.of_kind(*kinds):
             found.append(f"there is no {what}, so the model only estimates {consequence}")
-    for kinds, what in ((("v_on", "output"), "on-state voltages"), (ENERGIES + RG_ENERGIES, "switching energies")):
-        if len(temperatures := {curve.temp for curve in sheet.of_kind(*kinds)}) == 1:
+    for family, what in ((("v_on", "output"), "on-state voltages"), (ENERGIES + RG_ENERGIES, "switching energies")):
+        if len(temperatures := {curve.temp for curve in sheet.of_kind(*family)}) == 1:
             found.append(f"{what} are given at {min(temperatures):g} °C only, so their temperature laws are estimates")
     return found

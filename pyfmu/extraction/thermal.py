@@ -15,16 +15,19 @@ def heat_path(thermal: Thermal, part: str) -> tuple[HeatPath | None, list[str]]:
     terms, total, curve = sum(thermal.resistances), thermal.total, thermal.impedance
     notes = []
     if terms and (not total or abs(terms / total - 1) <= _AGREEMENT):
-        return HeatPath.foster(thermal.resistances, thermal.time_constants), []
-    if terms:
+        path = HeatPath.foster(thermal.resistances, thermal.time_constants)
+        if curve is None or np.median(np.abs(path.impedance(curve[0]) / curve[1] - 1)) <= 3 * _AGREEMENT:
+            return path, []
+        notes.append(f"the {part}'s Foster terms do not follow its Zth curve")
+    elif terms:
         notes.append(f"the {part}'s Foster terms add up to {terms:.3g} K/W, but its stated total is {total:.3g} K/W")
     if curve is not None and (not total or abs(curve[1].max() / total - 1) <= 2 * _AGREEMENT):
         return _fitted(*curve, total), [f"{note}; the Zth curve agrees with the total and was used" for note in notes]
+    if terms:
+        scaled = HeatPath.foster([r * (total or terms) / terms for r in thermal.resistances], thermal.time_constants)
+        return scaled, [f"{notes[0]}; the terms were scaled to the total"]
     if not total:
         return None, []
-    if terms:
-        scaled = HeatPath.foster([r * total / terms for r in thermal.resistances], thermal.time_constants)
-        return scaled, [f"{notes[0]}; the terms were scaled to the total"]
     shares, time_constants = zip(*_TYPICAL, strict=True)
     note = f"the {part} has a thermal resistance but no impedance; its time constants are those of a typical module"
     return HeatPath.foster([share * total for share in shares], time_constants), [note]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pyfmu.errors import InputError, PyfmuWarning
-from pyfmu.text import _code_page, _marked_encoding
+from pyfmu.text import code_page, marked_encoding
 
 BLOCK_BYTES = 1024 * 1024
 MAX_LINE = 64 * 1024
@@ -15,12 +15,12 @@ MAX_LINE = 64 * 1024
 def encoding_of(path: Path) -> str:
     """Judged from the file's start. A guessed code page gets a warning."""
     head = next(_byte_blocks(path), b"")
-    if encoding := _marked_encoding(head):
+    if encoding := marked_encoding(head):
         return encoding
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
-        encoding = _code_page(head)
+        encoding = code_page(head)
         if b"\0" not in head:
             warnings.warn(f"{path} is not UTF-8; reading it as {encoding}", PyfmuWarning, stacklevel=2)
     return encoding or "utf-8"
