@@ -22,8 +22,14 @@ if TYPE_CHECKING:
     from pyfmu.errors import PyfmuWarning as PyfmuWarning
     from pyfmu.errors import SimulationError as SimulationError
     from pyfmu.export import export_device as export_device
+    from pyfmu.extraction.bench.extract import extract as extract
+    from pyfmu.extraction.bench.result import Extraction as Extraction
+    from pyfmu.extraction.capacitance import JunctionLaw as JunctionLaw
+    from pyfmu.extraction.capacitance import fit_capacitance as fit_capacitance
     from pyfmu.extraction.datasheet_fit import fit_datasheet as fit_datasheet
     from pyfmu.extraction.fit_result import Fit as Fit
+    from pyfmu.extraction.measurement import Measurement as Measurement
+    from pyfmu.extraction.measurement import measure as measure
     from pyfmu.extraction.static_law_fit import StaticFit as StaticFit
     from pyfmu.extraction.static_law_fit import fit_static as fit_static
     from pyfmu.physics.diode import Diode as Diode
@@ -44,8 +50,12 @@ _MODULES = {
     "devices.device": ("Package", "Ratings"),
     "errors": ("InputError", "PyfmuError", "PyfmuWarning", "SimulationError"),
     "export": ("export_device",),
+    "extraction.bench.extract": ("extract",),
+    "extraction.bench.result": ("Extraction",),
+    "extraction.capacitance": ("JunctionLaw", "fit_capacitance"),
     "extraction.datasheet_fit": ("fit_datasheet",),
     "extraction.fit_result": ("Fit",),
+    "extraction.measurement": ("Measurement", "measure"),
     "extraction.static_law_fit": ("StaticFit", "fit_static"),
     "physics.diode": ("Diode",),
     "physics.igbt": ("Igbt",),
