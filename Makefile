@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 .PHONY: demo test lint
 
 demo: $(VENV)/.installed
-	$(BIN)/pyfmu dpt SKM400GA173D --vdc 800 --current 100 --rg 5 --stray 60n --engine fmu --out out/demo
+	$(BIN)/pyfmu dpt 2MBI300XBE120-50 --vdc 600 --current 300 --temp 125 --engine fmu --out out/demo
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto

@@ -1,0 +1,176 @@
+"""The datasheet fit. A fit takes a while, so the bundled devices stand for the whole ones."""
+
+import os
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import pyfmu
+from pyfmu.circuits.system import DEFAULT_TOLERANCE
+from pyfmu.extraction import comparison, review
+from pyfmu.extraction.datasheet_fit import breakdown_voltages
+from pyfmu.extraction.fit_result import Comparison, summarised
+from pyfmu.extraction.hold_out import loss_table, withheld
+from pyfmu.extraction.least_squares import Unknown, estimates, minimise
+from pyfmu.extraction.thermal import heat_path
+from pyfmu.readers.datasheet import ENERGIES, RG_ENERGIES, Curve, Datasheet
+from pyfmu.readers.datasheet_file import read_datasheet
+
+FITTED = [name for name in pyfmu.bundled_devices() if pyfmu.load_device(name).checked]
+IGBTS = [name for name in FITTED if pyfmu.load_device(name).igbt]
+slow = pytest.mark.skipif(not os.environ.get("PYFMU_SLOW"), reason="takes minutes; set PYFMU_SLOW=1")
+
+
+def datasheet(shared_data, name):
+    (path,) = (shared_data / "datasheets").glob(f"*_{name}.json")
+    return read_datasheet(path)
+
+
+def errors_of(sheet, device):
+    places = [comparison.sampled(sheet, curve, 7) for curve in sheet.curves]
+    models = comparison.modelled(sheet, device, places, comparison.Accuracy(8, DEFAULT_TOLERANCE))
+    return summarised((p.curve.kind, Comparison(p, *m, True, None).errors) for p, m in zip(places, models, strict=True))
+
+
+def pooled(fit, kinds):
+    return np.abs(np.concatenate([c.errors for c in fit.comparisons if not c.seen and c.points.curve.kind in kinds]))
+
+
+def point(kind, x, y, **conditions):
+    return Curve(kind, np.array([x], float), np.array([y], float), **conditions)
+
+
+HEADLINE = Datasheet(
+    name="headline",
+    voltage=1200,
+    current=150,
+    rg_on=4,
+    rg_off=4,
+    curves=(
+        point("v_on", 150, 1.9, temp=125, vg=15),
+        point("v_f", 150, 1.7, temp=125),
+        point("c_iss", 25, 11e-9),
+        point("e_on", 150, 16e-3, temp=125, voltage=600, rg=4),
+        point("e_off", 150, 17e-3, temp=125, voltage=600, rg=4),
+        point("e_rec", 150, 11e-3, temp=125, voltage=600, rg=4),
+    ),
+)
+
+
+def scaled(sheet, kind, factor):
+    return replace(sheet, curves=tuple(replace(c, y=c.y * factor) if c.kind == kind else c for c in sheet.curves))
+
+
+def test_every_igbt_datasheet_is_bundled():
+    assert len(IGBTS) == 8
+
+
+@pytest.mark.parametrize("name", IGBTS)
+def test_bundled_igbts_follow_their_datasheets(shared_data, name):
+    sheet, device = datasheet(shared_data, name), pyfmu.load_device(name)
+    errors = errors_of(sheet, device)
+    limits = {"v_on": 0.03, "v_f": 0.03, "e_on": 0.07, "e_off": 0.07, "e_rec": 0.07}
+    assert {kind: errors[kind]["median"] for kind in limits if errors[kind]["median"] > limits[kind]} == {}
+    assert "c_iss" not in errors or errors["c_iss"]["max"] < 0.2
+    assert min(breakdown_voltages(device)) > sheet.voltage
+    assert device.switch_heat.resistance == pytest.approx(sheet.switch_thermal.total, rel=0.05)
+    assert "transistordatabase" in device.source
+
+
+def test_the_plain_double_pulse_gives_the_datasheets_figures(shared_data):
+    sheet = datasheet(shared_data, "2MBI400XBE065-50")  # tested with different on and off resistors
+    figures = pyfmu.double_pulse("2MBI400XBE065-50", vdc=300, current=400, temp=150).figures
+    for curve in sheet.of_kind("v_on", "v_f", *ENERGIES):
+        if curve.temp == 150:
+            key = curve.kind + ("_J" if curve.kind in ENERGIES else "_V")
+            assert figures[key] == pytest.approx(curve.at(400), rel=0.1), key
+
+
+MISSES_RG = pytest.mark.xfail(strict=True, reason="its Eon rises a third as fast with Rg as its gate charge implies")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "2MBI300XBE120-50",
+        *(pytest.param(name, marks=slow) for name in ("2MBI100XAA120-50", "2MBI300XBE065-50", "2MBI400XBE065-50")),
+        pytest.param("2MBI600XEE065-50", marks=[slow, MISSES_RG]),
+    ],
+)
+def test_unseen_temperatures_and_gate_resistors(shared_data, name):
+    fit = pyfmu.fit_datasheet(datasheet(shared_data, name), hold_out=[125, 175, "rg"])
+    assert fit.quality == "good"
+    assert not any(kind in fit.errors for kind in RG_ENERGIES)
+    assert np.median(pooled(fit, ENERGIES)) < 0.10
+    assert pooled(fit, ENERGIES).max() < 0.25
+    assert np.median(pooled(fit, RG_ENERGIES)) < 0.15
+    assert fit.unseen_errors["e_on_rg"]["median"] < fit.loss_table_errors["e_on_rg"]["median"]
+
+
+def test_the_headline_table_gives_a_rough_model_that_says_so_and_repeats():
+    with pytest.warns(pyfmu.PyfmuWarning) as caveats:
+        fit = pyfmu.fit_datasheet(HEADLINE, jobs=1)
+    assert any("only headline figures" in str(caveat.message) for caveat in caveats)
+    assert fit.quality == "rough"
+    assert "125 °C only" in fit.device.source
+    assert max(errors["max"] for errors in fit.errors.values()) < 0.05
+    assert fit.parameters["igbt.gate_capacitance"].origin == "data"
+    assert fit.parameters["igbt.lifetime_exponent"].origin == "prior"
+    assert pyfmu.fit_datasheet(HEADLINE, jobs=2).device == fit.device
+    with pytest.warns(pyfmu.PyfmuWarning, match="temperature is outside the range .* 125 °C only"):
+        pyfmu.double_pulse(fit.device, vdc=600, current=150, temp=25)
+
+
+def test_data_that_no_device_can_follow_gives_a_bad_fit():
+    fit = pyfmu.fit_datasheet(scaled(HEADLINE, "v_on", 0.1), jobs=1)
+    assert fit.quality == "bad"
+    assert "misses v_on" in fit.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("kind", "factor", "message"),
+    [("e_off", 1e3, "mJ typed as J"), ("c_iss", 1e9, "nF or pF typed as F"), ("v_f", 1e3, "no on-state voltage")],
+)
+def test_slips_of_unit_are_named(kind, factor, message):
+    with pytest.raises(pyfmu.InputError, match=f"{kind} at .*{message}"):
+        pyfmu.fit_datasheet(scaled(HEADLINE, kind, factor))
+
+
+def test_contradictions_are_reported(shared_data):
+    assert any("is a copy of" in note for note in review.contradictions(datasheet(shared_data, "2MBI300XBE065-50")))
+    assert any(
+        "gives" in note for note in review.contradictions(scaled(datasheet(shared_data, "FF200R12KE3"), "e_off", 2))
+    )
+    path, notes = heat_path(datasheet(shared_data, "SKM400GB12T4").switch_thermal, "switch")
+    assert path.resistance == pytest.approx(0.072)
+    assert "0.136" in notes[0]
+
+
+def test_hold_out_rules_and_the_loss_table():
+    cold, hot = (point("e_on", 100, e, temp=t, voltage=600, rg=4) for t, e in ((25, 0.010), (150, 0.015)))
+    sheet = replace(HEADLINE, curves=(cold, hot, point("e_on", 100, 0.02, temp=175, voltage=900, rg=4)))
+    assert withheld(sheet, ["E_ON@150", "25C"]) == [hot, cold]
+    unseen = comparison.sampled(sheet, sheet.curves[2], 3)
+    assert loss_table(replace(sheet, curves=(cold, hot)), unseen) == pytest.approx([0.016 * 1.5])
+    for rule, message in (("100", "it has 25, 150, 175"), ("eon", "did you mean 'e_on'"), ("rg", "no such curve")):
+        with pytest.raises(pyfmu.InputError, match=message):
+            withheld(sheet, [rule])
+
+
+def test_least_squares_gives_the_bayesian_mean_and_spread():
+    unknowns = [Unknown("seen", 0.0, 1.0, logarithmic=False), Unknown("unseen", 5.0, 2.0)]
+    solution = minimise(
+        lambda trials: [np.array([(trial["seen"] - 1) / 0.25]) for trial in trials],
+        unknowns,
+        {"seen": 0, "unseen": 9},
+        9,
+        0.01,
+    )
+    seen, unseen = estimates(unknowns, solution).values()
+    assert (seen.value, seen.uncertainty, seen.origin) == (
+        pytest.approx(16 / 17, rel=0.01),
+        pytest.approx(17**-0.5, rel=0.02),
+        "data",
+    )
+    assert (unseen.value, unseen.origin) == (pytest.approx(5, rel=0.02), "prior")
