@@ -20,6 +20,7 @@ COMMANDS = {
     "sweep": "Run double-pulse tests over lists or ranges of conditions, on all cores.",
     "fit": "Fit a device to its datasheet, and score it on curves that were held out.",
     "fit-static": "Fit a compact law, and the physical model, to a curve tracer's output curves.",
+    "extract": "Find a diode's or an IGBT's parameters from scope captures, and map where the model holds.",
     "export": "Write a device's model for another simulator.",
     "devices": "List the bundled devices, or show one.",
 }

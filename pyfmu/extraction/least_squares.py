@@ -57,7 +57,7 @@ def minimise(
     unknowns: Sequence[Unknown],
     start: Values,
     rounds: int,
-    nudge: float,
+    nudge: float | Array,
     on_round: Callable[[], None] = lambda: None,
 ) -> Solution:
     """Vary `unknowns` from `start`, which also holds whatever else `residuals` needs.
@@ -78,18 +78,18 @@ def minimise(
     for _ in range(rounds):
         nudges = np.where(z + nudge > high, -nudge, nudge)
         jacobian = np.nan_to_num((np.array(errors(list(z + np.diag(nudges)))) - error).T / nudges)
-        before = _cost(error, z)
+        before = cost(error, z)
         for _ in range(5):
             weights = _weights(error)
             weighted = jacobian * weights[:, None]
             dampings = [damping * factor for factor in _DAMPINGS]
             trials = [_step(weighted, np.nan_to_num(error) * weights, z, each, low, high) for each in dampings]
             outcomes = errors(trials)
-            best = int(np.argmin([_cost(*pair) for pair in zip(outcomes, trials, strict=True)]))
-            gain = _cost(error, z) - _cost(outcomes[best], trials[best])
+            best = int(np.argmin([cost(*pair) for pair in zip(outcomes, trials, strict=True)]))
+            gain = cost(error, z) - cost(outcomes[best], trials[best])
             if gain <= 0:
                 damping = min(damping * 100, 1e6)
-                if _cost(error, z) < before:
+                if cost(error, z) < before:
                     damping /= 100
                     break
                 continue
@@ -100,13 +100,14 @@ def minimise(
             if gain < 0.005 * before:
                 break
         on_round()
-        if before - _cost(error, z) < 0.003 * before:
+        if before - cost(error, z) < 0.003 * before:
             break
     covariance = np.linalg.inv(weighted.T @ weighted + np.eye(len(z)))
-    return Solution(values(z), _cost(error, z), np.asarray(covariance, float))
+    return Solution(values(z), cost(error, z), np.asarray(covariance, float))
 
 
-def _cost(error: Array, z: Array) -> float:
+def cost(error: Array, z: Array) -> float:
+    """What `minimise` lowers, for these errors and offsets from the priors."""
     relative = np.nan_to_num(error, nan=_FAILED) / _OUTLIER
     return float(np.sum(2 * _OUTLIER**2 * (np.sqrt(1 + relative**2) - 1)) + z @ z)
 

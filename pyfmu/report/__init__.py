@@ -9,6 +9,7 @@ from pyfmu.devices import Device
 from pyfmu.studies.result import Result
 
 if TYPE_CHECKING:
+    from pyfmu.extraction.bench.result import Extraction
     from pyfmu.extraction.fit_result import Fit
     from pyfmu.extraction.static_law_fit import StaticFit
 
@@ -16,7 +17,7 @@ __all__ = ["write_report"]
 
 
 def write_report(
-    subject: "Result | Fit | StaticFit | Sequence[dict[str, Any]]",
+    subject: "Result | Fit | Extraction | StaticFit | Sequence[dict[str, Any]]",
     out: str | PathLike[str],
     *,
     device: Device | None = None,
@@ -26,8 +27,10 @@ def write_report(
 
     `device` names a sweep's device, which its points do not. Nothing is written if it would replace one of `inputs`.
     """
+    from pyfmu.extraction.bench.result import Extraction
     from pyfmu.extraction.fit_result import Fit
     from pyfmu.extraction.static_law_fit import StaticFit
+    from pyfmu.report.extraction_page import extraction_page
     from pyfmu.report.fit_page import fit_page
     from pyfmu.report.result_page import result_page
     from pyfmu.report.static_page import static_page
@@ -37,6 +40,8 @@ def write_report(
     with plot_style():
         if isinstance(subject, Fit):
             page, inputs = fit_page(subject), [*inputs, *subject.datasheet.files]
+        elif isinstance(subject, Extraction):
+            page, inputs = extraction_page(subject), [*inputs, *subject.bench.files]
         elif isinstance(subject, StaticFit):
             page, inputs = static_page(subject), [*inputs, *subject.family.files]
         else:

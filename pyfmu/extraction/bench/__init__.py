@@ -1,0 +1,1 @@
+"""From a bench's captures and curves to a device."""

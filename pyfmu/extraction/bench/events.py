@@ -1,0 +1,210 @@
+"""The events in a bench's captures, averaged into bins in which a simulation can be compared with them."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pyfmu.circuits import figures
+from pyfmu.circuits.system import Array
+from pyfmu.circuits.traces import Trace, UnfinishedError
+from pyfmu.errors import InputError
+from pyfmu.extraction.bench.rigs import Channels, Point
+from pyfmu.extraction.measurement import measure
+from pyfmu.readers.bench_file import BenchFile, CaptureEntry
+from pyfmu.readers.capture import read_capture
+
+MAX_EVENTS = 60
+FIGURES = {
+    "recovery": ("i_rm_A", "q_rr_C", "t_rr_s", "v_rm_V", "e_rec_J"),
+    "turn_off": ("e_off_J", "t_d_off_s", "t_f_s", "dv_dt_off_V_per_s", "v_peak_V"),
+    "turn_on": ("e_on_J", "t_d_on_s", "t_r_s", "i_peak_A"),
+}
+
+_KINDS = {"recovery": ("recovery",), "double_pulse": ("turn_off", "turn_on")}
+_EDGE_BINS, _TAIL_BINS, _SURVEY_BINS = 260, 40, 1000
+_TAIL = {"recovery": 2.0, "turn_off": 25.0, "turn_on": 2.0}  # lengths of the edge that are followed after it
+_FORGOTTEN = 100e-6  # s; an edge that long ago has left no plasma behind
+
+
+def binned(trace: Trace, edges: Array) -> Array:
+    """The means between `edges`. The signal is straight between its samples, and level beyond them."""
+    time, values = trace.time, trace.values
+    running = np.concatenate(([0.0], np.cumsum(np.diff(time) * (values[1:] + values[:-1]) / 2)))
+    before = np.maximum(np.searchsorted(time, edges, "right") - 1, 0)
+    integrals = running[before] + (edges - time[before]) * (values[before] + np.interp(edges, time, values)) / 2
+    return np.asarray(np.diff(integrals) / np.diff(edges))
+
+
+def anchor_time(kind: str, channels: Channels, point: Point) -> float:
+    """A crossing that lines a simulation up with its capture."""
+    if kind == "turn_off":
+        return channels["voltage"].rises_to(0.5 * point.voltage)
+    current = channels["current"]
+    return current.falls_to(0.0) if kind == "recovery" else current.rises_to(0.5 * point.current)
+
+
+@dataclass(frozen=True, eq=False)
+class Event:
+    number: int
+    capture: int
+    entry: CaptureEntry
+    kind: str
+    point: Point
+    since: float
+    """The time from the edge before it, or 0 if it starts from a steady state."""
+    anchor: float
+    length: float
+    edges: Array
+    split: int
+    """The first bin of the ringing or tail."""
+    measured: dict[str, Array]
+    noise: dict[str, Array]
+    inductance: float = 0.0
+    """Of a recovery, from its di/dt."""
+
+    @property
+    def time(self) -> Array:
+        return np.asarray(self.edges[1:] + self.edges[:-1]) / 2
+
+    @property
+    def anchored_on(self) -> str:
+        return "voltage" if self.kind == "turn_off" else "current"
+
+    @property
+    def label(self) -> str:
+        return f"{self.entry.files[0].name}, {self.kind.replace('_', '-')} at {self.point.current:.3g} A"
+
+    def name(self, key: str) -> str:
+        return f"event{self.number}.{key}"
+
+    def offset_name(self, channel: str) -> str:
+        return f"capture{self.capture}.{channel}_offset"
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """Of the unknowns that belong to it."""
+        loop = () if self.kind != "recovery" else ("inductance",) if self.entry.switch else ("inductance", "damping")
+        return *map(self.name, ("voltage", "current", "shift", *loop)), *map(self.offset_name, self.measured)
+
+    @cached_property
+    def figures(self) -> dict[str, float]:
+        return self.figures_of(self.measured)
+
+    def figures_of(self, channels: Mapping[str, Array]) -> dict[str, float]:
+        """Those that exist. A window that is still open at the last bin closes there."""
+        time = np.append(self.time, self.edges[-1])
+        closing = "voltage" if self.kind == "turn_on" else "current"
+        traces = {
+            name: Trace(name, time, np.append(values, 0.0 if name == closing else values[-1]))
+            for name, values in channels.items()
+        }
+        try:
+            if self.kind == "recovery":
+                found = figures.recovery(traces["voltage"], traces["current"]).figures
+            else:
+                high = float(np.median(np.sort(self.measured.get("gate", time))[-10:]))
+                edge = figures.Edge(traces["voltage"], traces["current"], traces.get("gate"), *self.point[:2], high)
+                found = (figures.turn_off if self.kind == "turn_off" else figures.turn_on)(edge).figures
+        except UnfinishedError:
+            return {}
+        return {key: value for key in FIGURES[self.kind] if (value := found[key]) and value > 0}
+
+
+def bench_events(bench: BenchFile) -> list[Event]:
+    events: list[Event] = []
+    for capture, entry in enumerate(bench.captures):
+        # The skew is left in, to be fitted with everything else.
+        kind = "recovery" if entry.kind == "recovery" else None
+        measurement = measure(read_capture(list(entry.files)), skew=0.0, kind=kind, **entry.channels)
+        channels = {"voltage": measurement.voltage, "current": measurement.current}
+        if measurement.gate is not None and entry.kind != "recovery":
+            channels["gate"] = measurement.gate
+        rows = [row for row in measurement.events if row["kind"] in _KINDS[entry.kind]]
+        if not rows:
+            raise InputError(f"{entry.files[0]} is listed as a [[{entry.kind}]], but shows no such event")
+        if len(events) + len(rows) > MAX_EVENTS:
+            raise InputError(f"{bench.path}: its captures hold more than the limit of {MAX_EVENTS} events")
+        for row, room, since in _surroundings(rows, channels["voltage"]):
+            try:
+                events.append(_event(len(events), capture, entry, row, channels, room, since))
+            except UnfinishedError as error:
+                raise InputError(
+                    f"{entry.files[0]}: the event at {row['time_s']:.4g} s is not whole: {error}"
+                ) from None
+    return events
+
+
+def _surroundings(
+    rows: list[dict[str, Any]], record: Trace
+) -> Iterator[tuple[dict[str, Any], tuple[float, float], float]]:
+    """Each event, the times that it has to itself, and how long ago the edge before it was."""
+    for before, row, after in zip([None, *rows], rows, [*rows[1:], None], strict=False):
+        earliest = 0.3 * before["end_s"] + 0.7 * row["start_s"] if before else record.time[0]
+        latest = 0.3 * row["end_s"] + 0.7 * after["start_s"] if after else record.time[-1]
+        since = row["start_s"] - before["start_s"] if before and before["kind"] != row["kind"] else 0.0
+        yield row, (float(earliest), float(latest)), since if since < _FORGOTTEN else 0.0
+
+
+def _event(
+    number: int,
+    capture: int,
+    entry: CaptureEntry,
+    row: dict[str, Any],
+    channels: Channels,
+    room: tuple[float, float],
+    since: float,
+) -> Event:
+    kind, point = row["kind"], Point(abs(row["vdc_V"]), abs(row["current_A"]), entry.temp)
+    start, end = row["start_s"], row["end_s"]
+    survey = np.linspace(
+        max(room[0], start - 0.2 * (end - start)), min(room[1], end + 0.2 * (end - start)), _SURVEY_BINS
+    )
+    smooth = {
+        name: Trace(name, (survey[1:] + survey[:-1]) / 2, binned(trace.between(*survey[[0, -1]]), survey))
+        for name, trace in channels.items()
+    }
+    anchor, current, inductance = anchor_time(kind, smooth, point), smooth["current"], 0.0
+    if kind == "recovery":
+        split, peak = (-current).peak()
+        slope = 0.4 * peak / max(current.falls_to(-0.75 * peak) - current.falls_to(-0.35 * peak), 1e-12)
+        inductance = point.voltage / slope
+        length = current.rises_to(-0.25 * peak, split) - anchor
+        first, settled = anchor - 1.2 * point.current / slope - 0.1 * length, anchor + 2 * length
+    else:
+        if kind == "turn_off":
+            split = current.falls_to(0.25 * point.current, anchor)
+        else:
+            split = smooth["voltage"].falls_to(0.15 * point.voltage, current.rises_to(0.9 * point.current))
+        length = max(split - start, split - anchor)
+        first, settled = split - 1.4 * length, split + 0.7 * length
+    first, settled = max(first, room[0]), min(settled, room[1])
+    last = min(settled + _TAIL[kind] * length, room[1])
+
+    channels = {name: trace.between(first, last) for name, trace in channels.items()}
+    samples = channels["voltage"].time
+    edges = np.linspace(first, settled, min(max(int(np.searchsorted(samples, settled)), 12), _EDGE_BINS))
+    if last - settled > _TAIL_BINS * (step := edges[1] - edges[0]):
+        edges = np.append(
+            edges, settled - 10 * step + np.geomspace(10 * step, last - settled + 10 * step, _TAIL_BINS + 1)[1:]
+        )
+    counts = np.maximum(np.diff(np.interp(edges, samples, np.arange(len(samples)))), 1)
+    event = Event(
+        *(number, capture, entry, kind, point, since, anchor, length, edges),
+        split=min(max(int(np.searchsorted(edges, split)), 3), len(edges) - 4),
+        measured={name: binned(trace, edges) for name, trace in channels.items()},
+        noise={name: _noise(trace.values) / np.sqrt(counts) for name, trace in channels.items()},
+    )
+    if not event.figures.keys() >= set(FIGURES[kind][: 4 if kind == "recovery" else 1]):
+        raise UnfinishedError("its figures cannot be read")
+    return replace(event, inductance=inductance)
+
+
+def _noise(samples: Array) -> float:
+    """From second differences, without the largest tenth, which the edges make."""
+    sizes = np.sort(np.diff(samples, 2) ** 2)
+    share_left = 0.623  # of a normal variance
+    return math.sqrt(sizes[: len(sizes) * 9 // 10 + 1].mean() / share_left / 6) if len(sizes) else 0.0

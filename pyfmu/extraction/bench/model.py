@@ -1,0 +1,117 @@
+"""What a bench would show for a trial's values.
+
+Beside a device's keys, such as "diode.area", the values hold the bench's own unknowns: "wiring.…", "bench.…",
+and those of each event and capture.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from pyfmu.circuits.system import DEFAULT_TOLERANCE, Array
+from pyfmu.circuits.traces import UnfinishedError
+from pyfmu.devices import Device
+from pyfmu.devices.device_file import TABLES
+from pyfmu.errors import PyfmuError
+from pyfmu.extraction.bench import rigs
+from pyfmu.extraction.bench.curves import Curve
+from pyfmu.extraction.bench.events import Event, anchor_time, binned
+from pyfmu.extraction.least_squares import Values
+from pyfmu.extraction.values import with_values
+from pyfmu.physics.wiring import Wiring
+from pyfmu.readers.bench_file import BenchFile
+from pyfmu.studies.bench import chosen_wiring
+
+_AFTER_SOLVING = ("skew", "shift", "offset", "capacitance_gain", "parallel_capacitance")
+_LENGTHENINGS = (1, 3, 9, 27)
+
+
+def is_device_key(name: str) -> bool:
+    return name.split(".")[0] in TABLES
+
+
+class Model:
+    def __init__(self, bench: BenchFile, start: Device, events: Sequence[Event]) -> None:
+        self.bench, self._start = bench, start
+        self._solved = lru_cache(16 * len(events))(self._solve)
+        self._device = lru_cache(16)(lambda key: with_values(start, dict(key)))
+        self._cells: dict[int, rigs.Cell] = {}
+        for event in events:
+            if event.entry.switch or event.kind != "recovery":
+                switch = event.entry.switch or start
+                system = rigs.cell_system(switch, start, self._wiring(event, switch, {}), event.point)
+                self._cells[event.number] = rigs.Cell(system, bench.probes, "diode" if event.entry.switch else "switch")
+
+    def device(self, values: Values) -> Device:
+        return self._device(tuple(item for item in values.items() if is_device_key(item[0])))
+
+    def curve(self, curve: Curve, values: Values) -> tuple[Array, Array]:
+        try:
+            part = self.device(values).diode
+        except PyfmuError:
+            return curve.voltage * np.nan, curve.values * np.nan
+        assert part
+        voltage, modelled = curve.modelled(part, curve.entry.temp + values["bench.temperature"])
+        if curve.kind == "capacitance":
+            modelled = values["bench.capacitance_gain"] * modelled + values.get("bench.parallel_capacitance", 0.0)
+        return voltage, modelled
+
+    def waveforms(self, event: Event, values: Values) -> dict[str, Array]:
+        """Averaged over the event's bins; NaN if it cannot be simulated."""
+        key = tuple(
+            (name, value)
+            for name, value in values.items()
+            if not name.endswith(_AFTER_SOLVING) and (name in event.names or not name.startswith(("event", "capture")))
+        )
+        if (solved := self._solved(event, key)) is None:
+            return {name: measured * np.nan for name, measured in event.measured.items()}
+        channels, anchor = solved
+        skews = {"voltage": 0.0, "current": values["bench.current_skew"], "gate": values.get("bench.gate_skew", 0.0)}
+        edges = event.edges - event.anchor + anchor - values[event.name("shift")] + skews[event.anchored_on]
+        return {
+            name: binned(channels[name], edges - skews[name]) * values.get(f"bench.{name}_gain", 1.0)
+            + values[event.offset_name(name)]
+            for name in event.measured
+        }
+
+    def _solve(self, event: Event, key: tuple[tuple[str, float], ...]) -> tuple[rigs.Channels, float] | None:
+        values = dict(key)
+        point = rigs.Point(
+            values[event.name("voltage")] / values["bench.voltage_gain"],
+            values[event.name("current")] / values["bench.current_gain"],
+            event.point.temp + values["bench.temperature"],
+        )
+        span, after = event.edges[-1] - event.edges[0], event.edges[-1] - event.anchor
+        # The capture need not show when the command came, so the time that it takes is not known beforehand.
+        for factor in _LENGTHENINGS:
+            duration = float(max(factor * (span + event.length), 2e-8))
+            try:
+                channels = self._channels(event, values, point, duration)
+                anchor = anchor_time(event.kind, channels, point)
+            except UnfinishedError:
+                continue
+            except PyfmuError:
+                break
+            if anchor + after < duration:
+                return channels, anchor
+        return None
+
+    def _channels(self, event: Event, values: Values, point: rigs.Point, duration: float) -> rigs.Channels:
+        device = self.device(values)
+        if event.number not in self._cells:
+            inductance, damping = values[event.name("inductance")], 1 / values[event.name("damping")]
+            return rigs.ideal_recovery(
+                device, point, inductance, damping, self.bench.probes, duration, DEFAULT_TOLERANCE
+            )
+        switch, command = event.entry.switch or device, int(event.kind != "turn_off")
+        gate = [*([(event.since, 1 - command)] if event.since else []), (duration, command)]
+        wiring = self._wiring(event, switch, values)
+        return self._cells[event.number].edge(switch, device, wiring, point, gate, DEFAULT_TOLERANCE)
+
+    def _wiring(self, event: Event, switch: Device, values: Values) -> Wiring:
+        drive = dict(event.entry.circuit)
+        stray = values.get(event.name("inductance"), drive.pop("inductance", None))
+        fitted = {name.removeprefix("wiring."): value for name, value in values.items() if name.startswith("wiring.")}
+        return replace(chosen_wiring(switch, self.bench.wiring, stray=stray, **drive), **fitted)

@@ -1,0 +1,117 @@
+"""What an extraction found, and how well."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pyfmu.circuits.system import Array
+from pyfmu.devices import Device
+from pyfmu.extraction.bench.curves import Curve
+from pyfmu.extraction.bench.events import Event
+from pyfmu.extraction.capacitance import JunctionLaw
+from pyfmu.extraction.least_squares import Estimate
+from pyfmu.readers.bench_file import BenchFile
+
+Errors = dict[str, dict[str, float]]
+
+_FAILED = 1.0  # the error of what could not be simulated
+
+
+class EventComparison(NamedTuple):
+    event: Event
+    simulated: dict[str, Array]
+    circuit: dict[str, float]
+    """The loop of a recovery, as fitted."""
+
+    @property
+    def errors(self) -> dict[str, float]:
+        """Signed and relative, by figure."""
+        model = self.event.figures_of(self.simulated)
+        return {key: model[key] / value - 1 if key in model else _FAILED for key, value in self.event.figures.items()}
+
+    @property
+    def waveform_error(self) -> float:
+        """The RMS difference over the swing, of voltage or current, whichever is worse."""
+        measured = self.event.measured
+        sizes = [
+            np.mean((self.simulated[k] - measured[k]) ** 2) ** 0.5 / np.ptp(measured[k]) for k in ("voltage", "current")
+        ]
+        return float(np.nan_to_num(np.max(sizes), nan=_FAILED))
+
+
+class CurveComparison(NamedTuple):
+    curve: Curve
+    voltage: Array
+    values: Array
+
+    @property
+    def errors(self) -> Array:
+        return np.asarray(np.nan_to_num(np.expm1(self.curve.log_errors(self.voltage, self.values)), nan=_FAILED))
+
+
+@dataclass(frozen=True)
+class Extraction:
+    device: Device
+    quality: str
+    """Either "good", "rough" (the data leave a main parameter open) or "bad" (the model misses the data)."""
+    notes: list[str]
+    ambiguities: list[str]
+    """What the data cannot tell apart."""
+    estimates: dict[str, Estimate]
+    """By device-file key. Keys of other tables than the extracted one's have their table in front: "circuit.stray"."""
+    skew: float | None
+    """By how much the current lags the voltage, beyond the probes' stated delays."""
+    junction: JunctionLaw | None
+    """The law of the first C-V curve."""
+    bench: BenchFile = field(repr=False)
+    events: list[EventComparison] = field(repr=False)
+    curves: list[CurveComparison] = field(repr=False)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {name: each.value for name, each in self.estimates.items()}
+
+    @property
+    def uncertainty(self) -> dict[str, float]:
+        """One standard deviation, in each parameter's unit."""
+        return {name: each.uncertainty for name, each in self.estimates.items()}
+
+    @property
+    def errors(self) -> Errors:
+        """For each figure and kind of curve that was fitted, the `median` and `max` size of the relative errors."""
+        return summarised(self.events, self.curves, hold_out=False)
+
+    @property
+    def unseen_errors(self) -> Errors:
+        return summarised(self.events, self.curves, hold_out=True)
+
+    @property
+    def validity(self) -> list[dict[str, Any]]:
+        """For each event, its conditions and each figure's signed error."""
+        return [
+            {
+                "file": str(each.event.entry.files[0]),
+                "kind": each.event.kind,
+                "fitted": not each.event.entry.hold_out,
+                **dict(zip(("vdc_V", "current_A", "temp_C"), each.event.point, strict=True)),
+                **each.circuit,
+                "errors": {**each.errors, "waveform": each.waveform_error},
+            }
+            for each in self.events
+        ]
+
+
+def summarised(events: list[EventComparison], curves: list[CurveComparison], hold_out: bool) -> Errors:
+    sizes: dict[str, list[float]] = {}
+    for event in events:
+        if event.event.entry.hold_out == hold_out:
+            for key, error in {**event.errors, "waveform": event.waveform_error}.items():
+                sizes.setdefault(key, []).append(abs(error))
+    for curve in curves:
+        if curve.curve.entry.hold_out == hold_out:
+            sizes.setdefault(curve.curve.kind, []).extend(abs(curve.errors))
+    return {
+        key: {"median": float(np.median(sizes[key])), "max": float(max(sizes[key])), "points": len(sizes[key])}
+        for key in sorted(sizes, key=lambda key: key == "waveform")
+    }
