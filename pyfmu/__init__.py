@@ -34,6 +34,8 @@ if TYPE_CHECKING:
     from pyfmu.extraction.static_law_fit import fit_static as fit_static
     from pyfmu.physics.diode import Diode as Diode
     from pyfmu.physics.igbt import Igbt as Igbt
+    from pyfmu.physics.mosfet import Mosfet as Mosfet
+    from pyfmu.physics.schottky import Schottky as Schottky
     from pyfmu.physics.wiring import Wiring as Wiring
     from pyfmu.report import write_report as write_report
     from pyfmu.studies.diode_recovery import recovery as recovery
@@ -59,6 +61,8 @@ _MODULES = {
     "extraction.static_law_fit": ("StaticFit", "fit_static"),
     "physics.diode": ("Diode",),
     "physics.igbt": ("Igbt",),
+    "physics.mosfet": ("Mosfet",),
+    "physics.schottky": ("Schottky",),
     "physics.wiring": ("Wiring",),
     "report": ("write_report",),
     "studies.diode_recovery": ("recovery",),

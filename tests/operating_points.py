@@ -1,6 +1,7 @@
 """Seeded operating points over a device's whole range, and what a physical double pulse must satisfy."""
 
 import numpy as np
+from scipy.integrate import simpson
 
 
 def random_points(device, count, seed=1):
@@ -24,7 +25,7 @@ def heat_over_electrical_energy(waveforms, part):
     power = waveforms[f"v_{part}"] * waveforms[f"i_{part}"]
     if part == "switch":
         power = power + waveforms["v_gate"] * waveforms["i_gate"]
-    return np.trapezoid(waveforms[f"heat_{part}"], waveforms.time) / np.trapezoid(power, waveforms.time)
+    return simpson(waveforms[f"heat_{part}"], x=waveforms.time) / simpson(power, x=waveforms.time)
 
 
 def unphysical(result):

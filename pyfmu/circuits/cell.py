@@ -15,14 +15,15 @@ _FIXED_TEMPERATURE = Ladder.of([1e-12], [1e12])
 def cell_parameters(device: Device, wiring: Wiring = Wiring(), diode: Device | None = None) -> Groups:
     """The parameters of a `Chopper`. The freewheeling diode is that of `diode` if given, else the device's own."""
     diode = diode or device
-    if device.igbt is None:
-        raise InputError(f"{device.name} has no [igbt] table, so it cannot be the switch")
-    if diode.diode is None:
-        raise InputError(f"{diode.name} has no [diode] table; name a device that has one as the diode")
+    freewheel = diode.freewheel(wiring.gate_voltage_off)
+    if device.switch is None:
+        raise InputError(f"{device.name} has no [igbt] or [mosfet] table, so it cannot be the switch")
+    if freewheel is None:
+        raise InputError(f"{diode.name} has no [diode] or [schottky] table; name a device that has one as the diode")
     package = device.package
     return {
-        "switch": device.igbt,
-        "diode": diode.diode,
+        "switch": device.switch,
+        "diode": freewheel,
         "wiring": replace(
             wiring,
             bus_inductance=wiring.bus_inductance + package.loop_inductance,
@@ -30,7 +31,7 @@ def cell_parameters(device: Device, wiring: Wiring = Wiring(), diode: Device | N
             emitter_inductance=wiring.emitter_inductance + package.emitter_inductance,
         ),
         "switch_heat": _ladder(device.switch_heat),
-        "diode_heat": _ladder(diode.diode_heat),
+        "diode_heat": _ladder(diode.freewheel_heat),
     }
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pyfmu.circuits.system import Groups, System, check_order, held, prefixed
-from pyfmu.physics import diode
 from pyfmu.physics.declarations import Parameters, Variable, parameter
 from pyfmu.physics.maths import Scalar, where
+from pyfmu.physics.models import MODELS
 from pyfmu.physics.storage import DEFAULT_ORDER
 
 RAMP_TIME = 1e-9  # s
@@ -26,13 +26,14 @@ class RecoveryLoop(Parameters):
 @dataclass(frozen=True)
 class RecoveryCircuit(System):
     order: int = DEFAULT_ORDER
+    kind: str = "diode"
 
     def __post_init__(self) -> None:
         check_order(self.order)
 
     @property
     def groups(self) -> dict[str, type[Parameters]]:
-        return {"diode": diode.Diode, "loop": RecoveryLoop}
+        return {"diode": MODELS[self.kind].PARAMETERS, "loop": RecoveryLoop}
 
     @property
     def inputs(self) -> tuple[Variable, ...]:
@@ -44,7 +45,7 @@ class RecoveryCircuit(System):
     @cached_property
     def states(self) -> tuple[Variable, ...]:
         return (
-            *prefixed("diode", diode.state_variables(self.order)),
+            *prefixed("diode", MODELS[self.kind].state_variables(self.order)),
             Variable("loop.i_inductor", "A", "Inductor current"),
             Variable("loop.v_forward", "V", "Source voltage before the ramp"),
             Variable("loop.reversal", "1", "Progress of the ramp, from 0 to 1"),
@@ -66,10 +67,10 @@ class RecoveryCircuit(System):
         loop = p["loop"]
         source = v_forward - reversal * (v_forward + loop.voltage)
         # The diode's voltage is linear in its current, so the loop through the damping resistor has a closed form.
-        unloaded = diode.evaluate(p["diode"], states, 0.0, temperature)
+        unloaded = MODELS[self.kind].evaluate(p["diode"], states, 0.0, temperature)
         conductance = where(settling, 0.0, loop.damping_conductance)
         current = (i_inductor + conductance * (source - unloaded.voltage)) / (1 + conductance * unloaded.resistance)
-        response = diode.evaluate(p["diode"], states, current, temperature)
+        response = MODELS[self.kind].evaluate(p["diode"], states, current, temperature)
         rates = [
             *response.rates,
             held(settling, (source - response.voltage) / loop.inductance, i_inductor, loop.current),
@@ -80,7 +81,7 @@ class RecoveryCircuit(System):
 
     def guess(self, p: Groups, u: Sequence[Scalar]) -> list[Scalar]:
         current = p["loop"].current
-        return [*diode.steady_guess(p["diode"], self.order, current, 0.0, u[1]), current, 1.0, 0.0]
+        return [*MODELS[self.kind].steady_guess(p["diode"], self.order, current, 0.0, u[1]), current, 1.0, 0.0]
 
     def scales(self, p: Groups) -> list[Scalar]:
-        return [*diode.state_scales(p["diode"], self.order), 0.1 * p["loop"].current, 1.0, 1.0]
+        return [*MODELS[self.kind].state_scales(p["diode"], self.order), 0.1 * p["loop"].current, 1.0, 1.0]

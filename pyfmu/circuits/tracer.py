@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pyfmu.circuits.system import Groups, System, check_order
-from pyfmu.physics import diode, igbt
 from pyfmu.physics.declarations import Parameters, Variable
 from pyfmu.physics.maths import Scalar
+from pyfmu.physics.models import MODELS, SWITCHES
 from pyfmu.physics.storage import DEFAULT_ORDER
 
 _LAG = 1e-6  # s; of the source. It only shapes the way to the steady state.
@@ -18,7 +18,7 @@ _CURRENT = Variable("current", "A", "Current of the device")
 class Tracer(System):
     """The load line runs through the point (`voltage`, `current`). A zero conductance forces that current."""
 
-    part: str = "switch"
+    kind: str = "igbt"
     order: int = DEFAULT_ORDER
 
     def __post_init__(self) -> None:
@@ -26,7 +26,7 @@ class Tracer(System):
 
     @property
     def groups(self) -> dict[str, type[Parameters]]:
-        return {"part": igbt.Igbt if self.part == "switch" else diode.Diode}
+        return {"part": MODELS[self.kind].PARAMETERS}
 
     @property
     def inputs(self) -> tuple[Variable, ...]:
@@ -40,7 +40,7 @@ class Tracer(System):
 
     @property
     def states(self) -> tuple[Variable, ...]:
-        return *(igbt if self.part == "switch" else diode).state_variables(self.order), _CURRENT
+        return *MODELS[self.kind].state_variables(self.order), _CURRENT
 
     @property
     def outputs(self) -> tuple[Variable, ...]:
@@ -50,21 +50,20 @@ class Tracer(System):
         self, p: Groups, x: Sequence[Scalar], u: Sequence[Scalar], settling: Scalar
     ) -> tuple[list[Scalar], list[Scalar]]:
         (*states, current), (voltage, aim, conductance, v_gate, temperature) = x, u
-        response: igbt.Response | diode.Response
-        if self.part == "switch":
-            unloaded = igbt.evaluate(p["part"], states, current, 0.0, temperature)
+        if self.kind in SWITCHES:
+            unloaded = MODELS[self.kind].evaluate(p["part"], states, current, 0.0, temperature)
             gate_current = _GATE_CONDUCTANCE * (v_gate - unloaded.gate_voltage)
-            response = igbt.evaluate(p["part"], states, current, gate_current, temperature)
+            response = MODELS[self.kind].evaluate(p["part"], states, current, gate_current, temperature)
         else:
-            response = diode.evaluate(p["part"], states, current, temperature)
+            response = MODELS[self.kind].evaluate(p["part"], states, current, temperature)
         source_rate = (aim + conductance * (voltage - response.voltage) - current) / _LAG
         return [*response.rates, source_rate], [response.voltage, current]
 
     def guess(self, p: Groups, u: Sequence[Scalar]) -> list[Scalar]:
         _, current, _, v_gate, temperature = u
-        if self.part == "switch":
-            return [*igbt.steady_guess(p["part"], self.order, current, v_gate, 0.0, temperature), current]
-        return [*diode.steady_guess(p["part"], self.order, current, 0.0, temperature), current]
+        if self.kind in SWITCHES:
+            return [*MODELS[self.kind].steady_guess(p["part"], self.order, current, v_gate, 0.0, temperature), current]
+        return [*MODELS[self.kind].steady_guess(p["part"], self.order, current, 0.0, temperature), current]
 
     def scales(self, p: Groups) -> list[Scalar]:
-        return [*(igbt if self.part == "switch" else diode).state_scales(p["part"], self.order), 1.0]
+        return [*MODELS[self.kind].state_scales(p["part"], self.order), 1.0]

@@ -5,9 +5,13 @@ from typing import Any
 
 from pyfmu.devices.heat_path import HeatPath
 from pyfmu.errors import InputError
+from pyfmu.physics.body_diode import BodyDiode
 from pyfmu.physics.declarations import Parameters, parameter
 from pyfmu.physics.diode import Diode
 from pyfmu.physics.igbt import Igbt
+from pyfmu.physics.models import Freewheel, Switch
+from pyfmu.physics.mosfet import Mosfet
+from pyfmu.physics.schottky import Schottky
 from pyfmu.physics.wiring import Wiring
 
 SHORTHANDS = {
@@ -85,10 +89,32 @@ class Device:
     """Where the values come from, and which are assumed."""
     ratings: Ratings = field(default_factory=Ratings)
     igbt: Igbt | None = None
+    mosfet: Mosfet | None = None
     diode: Diode | None = None
+    schottky: Schottky | None = None
     switch_heat: HeatPath | None = None
     """Without a heat path, the junction stays at the given temperature."""
     diode_heat: HeatPath | None = None
     package: Package = field(default_factory=Package)
     circuit: UsualCircuit = field(default_factory=UsualCircuit)
     checked: Checked | None = None
+
+    def __post_init__(self) -> None:
+        for one, other in (("igbt", "mosfet"), ("diode", "schottky")):
+            if getattr(self, one) and getattr(self, other):
+                raise InputError(f"{other} and {one} are both given, but a device has at most one of them")
+
+    @property
+    def switch(self) -> Switch | None:
+        return self.igbt or self.mosfet
+
+    def freewheel(self, vg_off: float | None = None) -> Freewheel | None:
+        """The diode or, without one, the MOSFET's body diode with its gate at `vg_off` or its usual off voltage."""
+        if self.diode or self.schottky or not self.mosfet:
+            return self.diode or self.schottky
+        return BodyDiode.of(self.mosfet, self.circuit.vg_off if vg_off is None else vg_off)
+
+    @property
+    def freewheel_heat(self) -> HeatPath | None:
+        """A body diode lies in a die like the switch's."""
+        return self.diode_heat if self.diode or self.schottky else self.diode_heat or self.switch_heat

@@ -1,6 +1,7 @@
 """Device files: TOML to a `Device` and back."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,14 +13,19 @@ from pyfmu.files import write_file
 from pyfmu.physics.declarations import Parameters, Variable
 from pyfmu.physics.diode import Diode
 from pyfmu.physics.igbt import Igbt
+from pyfmu.physics.mosfet import Mosfet
+from pyfmu.physics.schottky import Schottky
 from pyfmu.quantities import shown_unit
 
 FORMAT = 1
+_SIC_OFF_VOLTAGE = -4.0  # V; a SiC gate does not stand an IGBT's -15 V
 TEXTS = ("name", "description", "source")
 TABLES: dict[str, type[Parameters] | type[HeatPath]] = {
     "ratings": Ratings,
     "igbt": Igbt,
+    "mosfet": Mosfet,
     "diode": Diode,
+    "schottky": Schottky,
     "package": Package,
     "circuit": UsualCircuit,
     "checked": Checked,
@@ -27,7 +33,7 @@ TABLES: dict[str, type[Parameters] | type[HeatPath]] = {
     "diode_heat": HeatPath,
 }
 """Each table of a file, by the field of `Device` that it fills."""
-SEMICONDUCTORS = ("igbt", "diode")
+SEMICONDUCTORS = ("igbt", "mosfet", "diode", "schottky")
 
 
 def read_device(path: Path) -> Device:
@@ -46,7 +52,10 @@ def read_device(path: Path) -> Device:
             parts[key] = _read_parameters(table, kind) if issubclass(kind, Parameters) else _read_heat_path(table)
     if not any(key in parts for key in SEMICONDUCTORS):
         raise top.error(f"there is no {' or '.join(f'[{key}]' for key in SEMICONDUCTORS)} table")
-    return Device(**parts)
+    if "mosfet" in parts and not ("circuit" in parts and "vg_off" in top.table("circuit").entries):
+        parts["circuit"] = replace(parts.get("circuit", UsualCircuit()), vg_off=_SIC_OFF_VOLTAGE)
+    with top.locating():
+        return Device(**parts)
 
 
 def _numbers(table: Table, variables: Iterable[Variable]) -> dict[str, Any]:

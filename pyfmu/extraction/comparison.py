@@ -62,7 +62,7 @@ def sampled(sheet: Datasheet, curve: Curve, count: int) -> Points:
         return Points.on(curve, np.linspace(low, high, count) ** 2)
     if curve.kind in CAPACITANCES:
         # Below a few volts the cells' geometry rules, which a one-dimensional model does not have.
-        return Points.on(curve, np.geomspace(5, max(curve.x[-1], 5), count))
+        return Points.on(curve, np.geomspace(5, max(curve.x[-1], 5), count * (1 + (curve.x[-1] > 100))))
     if curve.kind == "gate_charge":
         x = np.linspace(curve.x[0], curve.x[-1], 2 * count)
         return Points.on(curve, x)
@@ -94,7 +94,9 @@ def switched(sheet: Datasheet, device: Device, pulse: Pulse, accuracy: Accuracy)
     off_time, on_time = settling_times(bench)
     gate = [(LEAD_TIME, 1), (off_time, 0), (on_time, 1)]
     try:
-        waveforms = engines.solve(bench.run(Chopper(accuracy.order, False), gate, accuracy.tolerance))
+        waveforms = engines.solve(
+            bench.run(Chopper.around(bench.parameters, accuracy.order, False), gate, accuracy.tolerance)
+        )
         bench.check_saturation(waveforms, 0.0)
         return measure(bench, waveforms, LEAD_TIME + off_time, sheet.windows)[0]
     except PyfmuError:
@@ -109,24 +111,25 @@ def energies(points: Points, figures: Sequence[Figures]) -> Array:
 def static_model(device: Device, points: Points) -> tuple[Array, Array]:
     """The model's x and y for each point. The x is the point's own, except on output and gate charge curves."""
     curve, x, y = points.curve, points.x, points.y
-    assert device.igbt and device.diode
+    assert device.switch
     if curve.kind in CAPACITANCES:
         return x, statics.capacitance(device, curve, x)
     if curve.kind == "gate_charge":
         return _gate_charge(device, points)
     if curve.kind == "transfer":
         voltage = np.array(curve.voltage)
-        return x, statics.traced(device.igbt, voltage, y, 100 * y / voltage, x, curve.temp)[1]
+        return x, statics.traced(device.switch, voltage, y, 100 * y / voltage, x, curve.temp)[1]
     if curve.kind == "output":
         # Neither voltage nor current alone is a fair measure along a curve that is first steep and then flat.
-        return statics.traced(device.igbt, x, y, y / x, curve.vg or 0.0, curve.temp)
-    part = device.diode if curve.kind == "v_f" else device.igbt
+        return statics.traced(device.switch, x, y, y / x, curve.vg or 0.0, curve.temp)
+    part = device.freewheel(curve.vg) if curve.kind == "v_f" else device.switch
+    assert part
     return x, statics.traced(part, y, x, np.zeros(1), curve.vg or 0.0, curve.temp)[0]
 
 
 def _gate_charge(device: Device, points: Points) -> tuple[Array, Array]:
     """On the plateau the model's voltage at the point's charge, elsewhere its charge at the point's voltage."""
-    assert device.igbt
+    assert device.switch
     curve = points.curve
     charges = np.linspace(curve.x[0], curve.x[-1], 101)
     voltages = curve.at(charges)
@@ -135,9 +138,11 @@ def _gate_charge(device: Device, points: Points) -> tuple[Array, Array]:
     flat = np.abs(points.y - level) < _PLATEAU_MARGIN
     # The curve may count its charge from any gate voltage below the plateau.
     anchor = max(curve.y[0], 0.0)
-    model = statics.gate_charge(device.igbt, curve, np.append(points.y, anchor), np.append(points.y > level, False))
+    model = statics.gate_charge(device.switch, curve, np.append(points.y, anchor), np.append(points.y > level, False))
     origin = np.interp(anchor, voltages[voltages < level - 0.3], charges[voltages < level - 0.3]) - model[-1]
-    return np.where(flat, points.x, model[:-1] + origin), np.where(flat, statics.plateau(device.igbt, curve), points.y)
+    return np.where(flat, points.x, model[:-1] + origin), np.where(
+        flat, statics.plateau(device.switch, curve), points.y
+    )
 
 
 def modelled(

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pyfmu.circuits.cell import cell_parameters
 from pyfmu.circuits.chopper import Chopper
 from pyfmu.circuits.system import DEFAULT_TOLERANCE, Array
 from pyfmu.circuits.tracer import Tracer
@@ -23,9 +24,12 @@ from pyfmu.extraction.fit_result import Comparison, Fit, summarised
 from pyfmu.extraction.hold_out import loss_table, withheld
 from pyfmu.extraction.least_squares import Values, estimates, minimise
 from pyfmu.extraction.thermal import heat_path
-from pyfmu.extraction.values import with_values
+from pyfmu.extraction.values import with_values, within_ranges
 from pyfmu.kernel.library import kernel_for
-from pyfmu.physics import diode, igbt
+from pyfmu.physics.diode import Diode
+from pyfmu.physics.igbt import Igbt
+from pyfmu.physics.models import kind_of, model_of
+from pyfmu.physics.mosfet import Mosfet
 from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.physics.storage import DEFAULT_ORDER
 from pyfmu.readers.datasheet import ENERGIES, RG_ENERGIES, Datasheet
@@ -39,6 +43,9 @@ _log = logging.getLogger("pyfmu")
 _EXPECTED = {"v_on": 0.012, "v_f": 0.012, "output": 0.04, "transfer": 0.08, "gate_charge": 0.04}
 _EXPECTED |= {"c_iss": 0.06, "c_rss": 0.4, "c_oss": 0.8} | dict.fromkeys(ENERGIES, 0.03)
 _EXPECTED |= dict.fromkeys(RG_ENERGIES, 0.08)
+# A MOSFET's capacitances rule its switching, and its recovery energy is mostly theirs.
+_EXPECTED_OF_SIC = {"c_rss": 0.08, "c_oss": 0.05, "gate_charge": 0.08, "v_f": 0.03, "e_rec": 0.5, "e_rec_rg": 1.0}
+_EXPECTED_OF_SIC |= {"e_on": 0.05, "e_off": 0.05}
 # A median error above these makes a fit bad.
 _BAD = {"v_on": 0.08, "v_f": 0.08, "c_iss": 0.4} | dict.fromkeys(ENERGIES, 0.2) | dict.fromkeys(RG_ENERGIES, 0.4)
 _BREAKDOWN_MARGIN = 1.1  # over the rated voltage, at 25 °C; it leaves the rating intact at -40 °C
@@ -69,8 +76,8 @@ def fit_datasheet(
         review.refuse_implausible(seen)
     except InputError as error:
         raise InputError(str(error) if datasheet is sheet else f"{datasheet}: {error}") from None
-    for system in (Tracer("switch"), Tracer("diode"), Chopper(_SEARCH.order, False), Chopper(_FINAL.order, False)):
-        kernel_for(system)  # built here, so that the workers find it
+    blank = _blank_device(seen)
+    _build_kernels(blank)
 
     rounds = itertools.count(1)
     total = _STATIC_ROUNDS + _PLASMA_ROUNDS + _JOINT_ROUNDS + 1
@@ -79,9 +86,9 @@ def fit_datasheet(
         if progress:
             progress(next(rounds), total)
 
-    unknowns, blank = priors.igbt_unknowns(seen), _blank_device(seen)
+    unknowns = within_ranges(blank, (priors.mosfet_unknowns if blank.mosfet else priors.igbt_unknowns)(seen))
     static = [sampled(seen, curve, 4) for curve in seen.curves if curve.kind not in SWITCHING]
-    values = priors.IGBT_ASSUMED | {unknown.name: unknown.prior for unknown in unknowns}
+    values = priors.assumed(seen) | {unknown.name: unknown.prior for unknown in unknowns}
     _log.info("Fitting the static curves, capacitances and gate charge")
     solution = minimise(_Misfit(seen, blank, static, jobs), unknowns, values, _STATIC_ROUNDS, 0.01, tick)
     if switching := _switching_points(seen):
@@ -115,7 +122,19 @@ def _blank_device(sheet: Datasheet) -> Device:
         rg=rg, rg_off=rg if sheet.rg_off is None else sheet.rg_off, vg_on=sheet.vg_on, vg_off=sheet.vg_off
     )
     ratings = Ratings(voltage=sheet.voltage, current=sheet.current)
-    return Device(name=sheet.name, ratings=ratings, igbt=igbt.Igbt(), diode=diode.Diode(), circuit=circuit)
+    device = Device(name=sheet.name, ratings=ratings, circuit=circuit)
+    return (
+        replace(device, mosfet=Mosfet()) if sheet.technology == "sic" else replace(device, igbt=Igbt(), diode=Diode())
+    )
+
+
+def _build_kernels(device: Device) -> None:
+    """Before the workers start, so that they find them, and a missing compiler stops the fit at once."""
+    p = cell_parameters(device)
+    for part in ("switch", "diode"):
+        kernel_for(Tracer(kind_of(p[part])))
+    for accuracy in (_SEARCH, _FINAL):
+        kernel_for(Chopper.around(p, accuracy.order, False))
 
 
 def _switching_points(sheet: Datasheet) -> list[Points]:
@@ -145,9 +164,10 @@ class _Misfit:
     def of(self, values: Values) -> Array:
         device = with_values(self.blank, values)
         models = modelled(self.sheet, device, self.places, _SEARCH)
+        expected = _EXPECTED | (_EXPECTED_OF_SIC if device.mosfet else {})
         errors = [
             # A lone headline figure stands for a whole curve.
-            log_errors(points, *model) / _EXPECTED[points.curve.kind] * (2 if len(points.x) == 1 else 1)
+            log_errors(points, *model) / expected[points.curve.kind] * (2 if len(points.x) == 1 else 1)
             for points, model in zip(self.places, models, strict=True)
         ]
         shortfalls = [
@@ -156,10 +176,10 @@ class _Misfit:
         return np.concatenate([*errors, np.array(shortfalls) / 0.005])
 
 
-def breakdown_voltages(device: Device) -> tuple[float, float]:
-    assert device.igbt and device.diode
-    room = 25 + ZERO_CELSIUS
-    return igbt.breakdown_voltage(device.igbt, room), diode.breakdown_voltage(device.diode, room)
+def breakdown_voltages(device: Device) -> list[float]:
+    """Of the switch and its diode, at 25 °C."""
+    parts = filter(None, (device.switch, device.freewheel()))
+    return [model_of(part).breakdown_voltage(part, 25 + ZERO_CELSIUS) for part in parts]
 
 
 def _judged(
@@ -170,7 +190,7 @@ def _judged(
     faults = [
         f"the model misses {kind} by {errors['median']:.0%} (median)"
         for kind, errors in summarised((each.points.curve.kind, each.errors) for each in fitted).items()
-        if errors["median"] > _BAD.get(kind, math.inf)
+        if errors["median"] > _BAD.get(kind, math.inf) and not (device.mosfet and kind.startswith("e_rec"))
     ]
     faults += [f"{each.points.curve.label} could not be simulated" for each in fitted if np.isnan(each.y).any()]
     if min(breakdown_voltages(device)) <= sheet.voltage:
@@ -181,9 +201,10 @@ def _judged(
         heat_path(thermal, part) for thermal, part in ((sheet.switch_thermal, "switch"), (sheet.diode_thermal, "diode"))
     )
     source = [f"Fitted to its datasheet by pyfmu-power; the fit is {quality}.", *(f"Note: {n}." for n in faults + gaps)]
+    parts = "SiC MOSFET" if device.mosfet else "IGBT with its diode"
     device = replace(
         device,
-        description=f"{sheet.voltage:g} V, {sheet.current:g} A IGBT with its diode, fitted to its datasheet",
+        description=f"{sheet.voltage:g} V, {sheet.current:g} A {parts}, fitted to its datasheet",
         source=" ".join([*source, sheet.source]).strip(),
         switch_heat=switch_heat,
         diode_heat=diode_heat,

@@ -5,7 +5,7 @@ import numpy as np
 from pyfmu.errors import InputError
 from pyfmu.readers.datasheet import CAPACITANCES, ENERGIES, RG_ENERGIES, Curve, Datasheet
 
-_SLOWEST_EDGE = 8e-6  # s; energy over voltage and current. Real devices stay below 2 us.
+_SLOWEST_EDGE = {"igbt": 8e-6, "sic": 8e-7}  # s; energy over voltage and current, four times that of real devices
 _FASTEST_EDGE = 5e-11
 _DISAGREEMENT = 0.1
 
@@ -28,7 +28,7 @@ def _implausible(sheet: Datasheet, curve: Curve) -> str | None:
         return f"the test voltage is above the rating of {sheet.voltage:g} V"
     if curve.kind in ENERGIES + RG_ENERGIES:
         edge = np.median(curve.y / (curve.x if against_current else curve.current or 0.0)) / (curve.voltage or 0.0)
-        if edge > _SLOWEST_EDGE:
+        if edge > _SLOWEST_EDGE[sheet.technology]:
             return f"{typical:.3g} J is far too much for this voltage and current; are these mJ typed as J?"
         if edge < _FASTEST_EDGE:
             return f"{typical:.3g} J is far too little for this voltage and current; are these J typed as mJ?"
@@ -75,7 +75,7 @@ def gaps(sheet: Datasheet) -> list[str]:
         (("e_rec", "e_rec_rg"), "recovery energy", "the diode's recovery"),
         (("c_iss", "gate_charge"), "input capacitance or gate charge", "the gate's capacitances and all delays"),
     ):
-        if not sheet.of_kind(*kinds):
+        if not sheet.of_kind(*kinds) and not (sheet.technology == "sic" and "e_rec" in kinds):
             found.append(f"there is no {what}, so the model only estimates {consequence}")
     for family, what in ((("v_on", "output"), "on-state voltages"), (ENERGIES + RG_ENERGIES, "switching energies")):
         if len(temperatures := {curve.temp for curve in sheet.of_kind(*family)}) == 1:

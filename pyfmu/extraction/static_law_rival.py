@@ -50,7 +50,7 @@ def fit_physical(family: Family, traces: Sequence[Trace], threshold: float) -> P
         _in_range(Unknown("igbt.threshold_voltage", at_room, 1.0, logarithmic=False)),
         _in_range(Unknown("igbt.channel_modulation", 0.01, 4)),
     ]
-    start = {name: value for name, value in priors.IGBT_ASSUMED.items() if name.startswith("igbt.")}
+    start = {name: value for name, value in priors.assumed(sheet).items() if name.startswith("igbt.")}
     start |= {each.name: each.prior for each in (*usual.values(), *unknowns)}
     blank = Device(name=family.name, igbt=igbt.Igbt())
     samples = [Trace(vg, v[k], i[k]) for vg, v, i in traces for k in [thinned(len(v), _POINTS)]]

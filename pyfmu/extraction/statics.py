@@ -7,7 +7,7 @@ from pyfmu.circuits.tracer import Tracer
 from pyfmu.devices import Device
 from pyfmu.errors import SimulationError
 from pyfmu.kernel.library import kernel_for
-from pyfmu.physics import diode, igbt
+from pyfmu.physics.models import Freewheel, Switch, kind_of, model_of
 from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.readers.datasheet import CAPACITANCES, Curve
 
@@ -15,10 +15,10 @@ _ON_STATE_DRAIN = 0.5  # V across the channel, once the switch is on
 
 
 def traced(
-    part: igbt.Igbt | diode.Diode, voltage: Array, current: Array, conductance: Array, vg: Array | float, temp: float
+    part: Switch | Freewheel, voltage: Array, current: Array, conductance: Array, vg: Array | float, temp: float
 ) -> tuple[Array, Array]:
     """The voltages and currents at which the device meets load lines through these points; NaN where it does not."""
-    kernel = kernel_for(Tracer("diode" if isinstance(part, diode.Diode) else "switch"))
+    kernel = kernel_for(Tracer(kind_of(part)))
     p, found = np.array(part.values(), float), []
     for inputs in np.broadcast(voltage, current, conductance, vg, temp + ZERO_CELSIUS):
         try:
@@ -30,27 +30,28 @@ def traced(
 
 
 def capacitance(device: Device, curve: Curve, voltage: Array) -> Array:
-    assert device.igbt
+    assert device.switch
     temperature = curve.temp + ZERO_CELSIUS
-    switch = igbt.capacitances(device.igbt, voltage, temperature)[CAPACITANCES.index(curve.kind)]
-    freewheel = diode.capacitance(device.diode, voltage, temperature) if device.diode and curve.kind == "c_oss" else 0
+    switch = model_of(device.switch).capacitances(device.switch, voltage, temperature)[CAPACITANCES.index(curve.kind)]
+    diode = device.diode or device.schottky
+    freewheel = model_of(diode).capacitance(diode, voltage, temperature) if diode and curve.kind == "c_oss" else 0
     return np.asarray(switch + freewheel)
 
 
-def plateau(switch: igbt.Igbt, curve: Curve) -> float:
+def plateau(switch: Switch, curve: Curve) -> float:
     """The gate voltage that carries a gate charge test's current, at a tenth of its bus voltage."""
     assert curve.voltage and curve.current
     temperature, voltage = curve.temp + ZERO_CELSIUS, np.array([0.1 * curve.voltage])
-    threshold = igbt.threshold(switch, temperature)
+    threshold = model_of(switch).threshold(switch, temperature)
     gates = threshold + np.linspace(0.2, 30, 600)
-    channel = igbt.channel_current(switch, gates, voltage, temperature)
+    channel = model_of(switch).channel_current(switch, gates, voltage, temperature)
     # The pnp transistor adds to the channel's current; one steady state tells how much.
     first = float(np.interp(0.7 * curve.current, channel, gates))
     carried = traced(switch, voltage, np.array([curve.current]), 10 * curve.current / voltage, first, curve.temp)[1]
     return float(np.interp(0.7 * curve.current**2 / carried[0], channel, gates))
 
 
-def gate_charge(switch: igbt.Igbt, curve: Curve, v_gate: Array, switched: Array) -> Array:
+def gate_charge(switch: Switch, curve: Curve, v_gate: Array, switched: Array) -> Array:
     """The charge that takes the gate from 0 V to `v_gate`; where `switched`, the collector has fallen on the way."""
     assert curve.voltage and curve.current
 
@@ -59,11 +60,11 @@ def gate_charge(switch: igbt.Igbt, curve: Curve, v_gate: Array, switched: Array)
         return np.asarray(np.interp(points, grid, running))
 
     gates = np.linspace(-40, 40, 161)
-    emitter_side = integral(igbt.gate_emitter_capacitance(switch, gates), gates, np.append(v_gate, 0.0))
+    emitter_side = integral(model_of(switch).gate_emitter_capacitance(switch, gates), gates, np.append(v_gate, 0.0))
     across = np.sinh(np.linspace(np.arcsinh(-400), np.arcsinh(10 * (curve.voltage + 40)), 200)) / 10
     ends = np.where(switched, _ON_STATE_DRAIN, curve.voltage) - v_gate
     idle, loaded = (
-        integral(igbt.miller_capacitance(switch, across, current), across, np.append(ends, curve.voltage))
+        integral(model_of(switch).miller_capacitance(switch, across, current), across, np.append(ends, curve.voltage))
         for current in (0.0, curve.current)
     )
     collector_side = np.where(switched, loaded[-1] - loaded[:-1], idle[-1] - idle[:-1])

@@ -1,10 +1,11 @@
 """A device's parameters under flat names such as "igbt.area", as fits handle them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from pyfmu.devices import Device
-from pyfmu.extraction.least_squares import Values
+from pyfmu.extraction.least_squares import Unknown, Values
 
 
 def with_values(device: Device, values: Values) -> Device:
@@ -13,3 +14,14 @@ def with_values(device: Device, values: Values) -> Device:
         table, key = name.split(".")
         tables.setdefault(table, {})[key] = value
     return replace(device, **{table: replace(getattr(device, table), **changes) for table, changes in tables.items()})
+
+
+def within_ranges(device: Device, unknowns: Iterable[Unknown]) -> list[Unknown]:
+    """The unknowns, with their bounds narrowed to their parameters' declared ranges."""
+    narrowed = []
+    for unknown in unknowns:
+        table, key = unknown.name.split(".")
+        (declared,) = (variable for variable in getattr(device, table).declared() if variable.name == key)
+        low, high = max(unknown.low, declared.low), min(unknown.high, declared.high)
+        narrowed.append(replace(unknown, prior=min(max(unknown.prior, low), high), low=low, high=high))
+    return narrowed

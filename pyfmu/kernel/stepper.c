@@ -10,7 +10,7 @@
 #endif
 
 #define STAGES 6
-#define SAMPLES 3 /* rows recorded for each step, so that straight lines between them follow the waveform */
+#define SAMPLES 4 /* rows recorded for each step, so that straight lines between them follow the waveform */
 #define FIRST_STEP 1e-11
 #define SHORTEST_STEP 1e-19
 #define EACH(i) for (int i = 0; i < N_STATES; i++)

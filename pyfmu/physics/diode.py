@@ -8,7 +8,7 @@ from pyfmu.errors import InputError
 from pyfmu.physics import avalanche, junction, storage
 from pyfmu.physics.declarations import Parameters, Variable, flag, parameter
 from pyfmu.physics.maths import Scalar, maximum, positive, positive_slope, sqrt, where
-from pyfmu.physics.silicon import PERMITTIVITY, SATURATION_VELOCITY, Base, Q, base_at, power_law
+from pyfmu.physics.silicon import PERMITTIVITY, SATURATION_VELOCITY, SMALL_CURRENT_DENSITY, Base, Q, base_at, power_law
 
 _CATHODE_LAYER = 0.1e-6  # m; the sheet of plasma that the cathode charge stands for
 _CATHODE_ROUNDING = 0.02  # share of the doping
@@ -44,6 +44,9 @@ class Diode(Parameters):
             raise InputError(f"buffer_doping = {self.buffer_doping:g} must not be below base_doping")
 
 
+PARAMETERS = Diode
+
+
 def state_variables(order: int) -> tuple[Variable, ...]:
     return (
         Variable("v_junction", "V", "Voltage of the anode junction, without the holes' space charge"),
@@ -51,6 +54,10 @@ def state_variables(order: int) -> tuple[Variable, ...]:
         Variable("i_transit", "A", "Hole current in the depleted layer"),
         *storage.charge_variables(order),
     )
+
+
+def small_current(p: Diode) -> Scalar:
+    return SMALL_CURRENT_DENSITY * p.area
 
 
 def state_scales(p: Diode, order: int) -> list[Scalar]:

@@ -8,12 +8,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pyfmu.physics import avalanche, junction, storage
+from pyfmu.physics.channel import square_law
 from pyfmu.physics.declarations import Parameters, Variable, flag, parameter
 from pyfmu.physics.maths import Scalar, cosh, maximum, positive, positive_slope, sinh, softplus, sqrt, where
 from pyfmu.physics.silicon import (
     PERMITTIVITY,
     REFERENCE_TEMPERATURE,
     SATURATION_VELOCITY,
+    SMALL_CURRENT_DENSITY,
     Base,
     Q,
     base_at,
@@ -73,6 +75,9 @@ class Igbt(Parameters):
     avalanche: bool = flag(True, "Whether impact ionisation is modelled")
 
 
+PARAMETERS = Igbt
+
+
 def state_variables(order: int) -> tuple[Variable, ...]:
     return (
         Variable("v_junction", "V", "Voltage of the collector junction"),
@@ -82,6 +87,11 @@ def state_variables(order: int) -> tuple[Variable, ...]:
         Variable("trench_density", "m-3", "Excess holes held at the emitter side"),
         *storage.charge_variables(order),
     )
+
+
+def small_current(p: Igbt) -> Scalar:
+    """About a tenth of the rated current."""
+    return SMALL_CURRENT_DENSITY * p.area
 
 
 def state_scales(p: Igbt, order: int) -> list[Scalar]:
@@ -107,15 +117,12 @@ def threshold(p: Igbt, temperature: Scalar) -> Scalar:
 
 
 def channel_current(p: Igbt, v_gate: Scalar, v_drain: Scalar, temperature: Scalar) -> Scalar:
-    """The square law, as the difference of the overdrives at the channel's two ends."""
     overdrive = v_gate - threshold(p, temperature)
-    source = softplus(overdrive, _THRESHOLD_ROUNDING)
-    drain = softplus(overdrive - p.linear_factor * v_drain, _THRESHOLD_ROUNDING)
-    gain = p.transconductance * power_law(temperature, p.transconductance_exponent)
-    # The neck between the cells pinches off and takes the rest of the voltage.
-    forward = positive(v_drain, _THRESHOLD_ROUNDING)
-    modulation = 1 + p.channel_modulation * forward / (1 + forward / p.shielding_voltage)
-    return gain / 2 * (source * source - drain * drain) * modulation / (1 + p.mobility_degradation * source)
+    return square_law(p, overdrive, v_drain, temperature, _THRESHOLD_ROUNDING, p.shielding_voltage)
+
+
+def gate_resistance(p: Igbt) -> Scalar:
+    return p.gate_resistance
 
 
 def _collector_loss(p: Igbt, base: Base, temperature: Scalar) -> tuple[Scalar, Scalar]:

@@ -10,7 +10,7 @@ import numpy as np
 Scalar: TypeAlias = Any
 """A float, an array of floats or a symbol."""
 
-_EXP_LIMIT = 60.0
+EXP_LIMIT = 60.0
 
 
 def _elementary(name: str, on_float: Callable[..., float]) -> Callable[..., Scalar]:
@@ -66,7 +66,7 @@ def softplus(x: Scalar, rounding: Scalar) -> Scalar:
 
 def limexp(x: Scalar) -> Scalar:
     """exp(x), continued along its tangent far above any real forward bias, so that a trial step cannot overflow."""
-    capped = minimum(x, _EXP_LIMIT)
+    capped = minimum(x, EXP_LIMIT)
     return exp(capped) * (1 + (x - capped))
 
 

@@ -5,8 +5,8 @@ import warnings
 from pyfmu.circuits.system import Groups
 from pyfmu.devices.device import Device
 from pyfmu.errors import InputError, PyfmuWarning
-from pyfmu.physics import diode, igbt
 from pyfmu.physics.declarations import Variable
+from pyfmu.physics.models import TITLES, Freewheel, Switch, kind_of, model_of
 from pyfmu.physics.silicon import ZERO_CELSIUS
 
 _HOTTEST = 225.0  # °C
@@ -37,17 +37,18 @@ def check_options(**values: float | None) -> None:
             OPTIONS[name].checked(value)
 
 
-def check_diode(device: Device, voltage: float, temp: float) -> None:
-    if device.diode is None:
-        raise InputError(f"{device.name} has no [diode] table")
-    _check_blocking(device, "diode", diode.breakdown_voltage(device.diode, temp + ZERO_CELSIUS), voltage, temp)
+def checked_diode(device: Device, voltage: float, temp: float) -> Freewheel:
+    if (freewheel := device.freewheel()) is None:
+        raise InputError(f"{device.name} has no [diode] or [schottky] table")
+    _check_blocking(device, freewheel, voltage, temp)
+    return freewheel
 
 
 def check_cell(device: Device, freewheel: Device, p: Groups, vdc: float, temp: float) -> None:
     switch, wiring = p["switch"], p["wiring"]
-    _check_blocking(device, "IGBT", igbt.breakdown_voltage(switch, temp + ZERO_CELSIUS), vdc, temp)
-    check_diode(freewheel, vdc, temp)
-    threshold = igbt.threshold(switch, temp + ZERO_CELSIUS)
+    _check_blocking(device, switch, vdc, temp)
+    _check_blocking(freewheel, p["diode"], vdc, temp)
+    threshold = model_of(switch).threshold(switch, temp + ZERO_CELSIUS)
     about = f"the threshold of {device.name} is {threshold:.3g} V at {temp:g} °C"
     if wiring.gate_voltage_on <= threshold:
         raise InputError(f"vg_on = {wiring.gate_voltage_on:g} V does not turn the switch on: {about}")
@@ -55,11 +56,12 @@ def check_cell(device: Device, freewheel: Device, p: Groups, vdc: float, temp: f
         raise InputError(f"vg_off = {wiring.gate_voltage_off:g} V does not turn the switch off: {about}")
 
 
-def _check_blocking(device: Device, part: str, breakdown: float, voltage: float, temp: float) -> None:
+def _check_blocking(device: Device, part: Switch | Freewheel, voltage: float, temp: float) -> None:
+    breakdown = model_of(part).breakdown_voltage(part, temp + ZERO_CELSIUS)
     if voltage >= breakdown:
         raise InputError(
-            f"a bus voltage of {voltage:g} V is above the breakdown voltage of the {part} of {device.name}, "
-            f"{breakdown:.0f} V at {temp:g} °C"
+            f"a bus voltage of {voltage:g} V is above the breakdown voltage of the {TITLES[kind_of(part)]} "
+            f"of {device.name}, {breakdown:.0f} V at {temp:g} °C"
         )
     if 0 < device.ratings.voltage < voltage:
         warn(f"the bus voltage is above the {device.ratings.voltage:g} V that {device.name} is rated for")

@@ -8,11 +8,11 @@ from pyfmu.circuits.traces import UnfinishedError
 from pyfmu.devices import load_device
 from pyfmu.devices.catalogue import DeviceLike
 from pyfmu.errors import InputError
-from pyfmu.physics import diode
+from pyfmu.physics.models import Freewheel, kind_of, model_of
 from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.physics.storage import DEFAULT_ORDER
 from pyfmu.studies.bench import settled_leakage, trace
-from pyfmu.studies.checks import check_diode, check_options, check_peak, check_range
+from pyfmu.studies.checks import check_options, check_peak, check_range, checked_diode
 from pyfmu.studies.result import Result, span_around
 
 
@@ -35,12 +35,12 @@ def recovery(
     """
     check_options(current=current, voltage=voltage, damping=damping, temp=temp, duration=duration, tolerance=tolerance)
     loaded = load_device(device)
-    check_diode(loaded, voltage, temp)
+    part = checked_diode(loaded, voltage, temp)
     check_range(loaded, voltage, current, temp)
     loop = RecoveryLoop(
         current=current, voltage=voltage, inductance=inductance, damping_conductance=1 / damping if damping else 0.0
     )
-    run = recovery_run(loaded.diode, loop, temp + ZERO_CELSIUS, order, duration, tolerance)  # type: ignore[arg-type]
+    run = recovery_run(part, loop, temp + ZERO_CELSIUS, order, duration, tolerance)
     waveforms = engines.solve(run, engine)
     v, i = trace(waveforms, "v_diode"), trace(waveforms, "i_diode")
     try:
@@ -58,12 +58,12 @@ def recovery(
 
 
 def recovery_run(
-    p: diode.Diode, loop: RecoveryLoop, temperature: float, order: int, duration: float | None, tolerance: float
+    p: Freewheel, loop: RecoveryLoop, temperature: float, order: int, duration: float | None, tolerance: float
 ) -> Run:
     if duration is None:
         ramp = loop.inductance * loop.current / loop.voltage
-        plasma = diode.settling_time(p, temperature)
-        ringing = (loop.inductance * diode.capacitance(p, loop.voltage, temperature)) ** 0.5
+        plasma = model_of(p).settling_time(p, temperature)
+        ringing = (loop.inductance * model_of(p).capacitance(p, loop.voltage, temperature)) ** 0.5
         duration = 10 * RAMP_TIME + 1.5 * ramp + 6 * plasma + 30 * ringing
     segments = [Segment(RAMP_TIME, (1 / RAMP_TIME, temperature)), Segment(duration - RAMP_TIME, (0.0, temperature))]
-    return Run(RecoveryCircuit(order), {"diode": p, "loop": loop}, segments, tolerance)
+    return Run(RecoveryCircuit(order, kind_of(p)), {"diode": p, "loop": loop}, segments, tolerance)

@@ -8,8 +8,7 @@ from pyfmu.circuits.traces import UnfinishedError
 from pyfmu.devices import load_device
 from pyfmu.devices.catalogue import DeviceLike
 from pyfmu.errors import InputError
-from pyfmu.physics import diode as pin
-from pyfmu.physics import igbt
+from pyfmu.physics.models import model_of
 from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.physics.storage import DEFAULT_ORDER
 from pyfmu.studies.bench import Bench, WiringLike, chosen_wiring, conditions, settled_leakage, trace
@@ -54,18 +53,18 @@ def double_pulse(
     bench = Bench.checked(device, diode, wiring, vdc, current, temp)
     enough_off, enough_on = settling_times(bench)
     gate = [(LEAD_TIME, 1), (off_time or enough_off, 0), (on_time or enough_on, 1)]
-    run = bench.run(Chopper(order, self_heating), gate, tolerance)
+    run = bench.run(Chopper.around(bench.parameters, order, self_heating), gate, tolerance)
 
     waveforms = engines.solve(run, engine)
     bench.check_saturation(waveforms, 0.0)
     try:
         measured, spans = measure(bench, waveforms, LEAD_TIME + gate[1][0], windows)
     except UnfinishedError as error:
+        if off_time or on_time:
+            raise InputError(f"off_time or on_time is too short for the switching to end: {error}") from error
         leakage = settled_leakage(trace(waveforms, "i_switch").between(LEAD_TIME, LEAD_TIME + gate[1][0]))
         if leakage > 0.5 * current:
             raise InputError(f"a current of {current:g} A is lost in the leakage at {temp:g} °C") from error
-        if off_time or on_time:
-            raise InputError(f"off_time or on_time is too short for the switching to end: {error}") from error
         raise
     check_peak(bench.device, max(waveforms["v_switch"].max(), -waveforms["v_diode"].min()))
     check_junction_temperature(max(waveforms["t_j_switch"].max(), waveforms["t_j_diode"].max()))
@@ -76,9 +75,10 @@ def double_pulse(
 def settling_times(bench: Bench) -> tuple[float, float]:
     """How long the off and on intervals need to be."""
     switch, diode, wiring = (bench.parameters[name] for name in ("switch", "diode", "wiring"))
-    plasma = max(igbt.settling_time(switch, bench.temperature), pin.settling_time(diode, bench.temperature))
-    gate_capacitance = switch.gate_capacitance + switch.inversion_capacitance + switch.oxide_capacitance
-    node = igbt.capacitances(switch, bench.vdc, bench.temperature)[1] + pin.capacitance(diode, bench.vdc, 300.0)
+    gated, freewheel = model_of(switch), model_of(diode)
+    plasma = max(gated.settling_time(switch, bench.temperature), freewheel.settling_time(diode, bench.temperature))
+    gate_capacitance = gated.gate_emitter_capacitance(switch, -40.0) + gated.miller_capacitance(switch, -40.0)
+    node = gated.capacitances(switch, bench.vdc, bench.temperature)[1] + freewheel.capacitance(diode, bench.vdc, 300.0)
     node += wiring.snubber_capacitance + wiring.load_capacitance
     both = 1e-6 + _TIME_CONSTANTS * (
         wiring.driver_time_constant + wiring.snubber_capacitance * wiring.snubber_resistance
@@ -87,11 +87,11 @@ def settling_times(bench: Bench) -> tuple[float, float]:
     both += 100 * (wiring.bus_inductance * node) ** 0.5
 
     def gate_time(external: float, drive: float) -> float:
-        resistance = external + switch.gate_resistance
-        miller_charge = bench.vdc * igbt.miller_capacitance(switch, bench.vdc, bench.current)
+        resistance = external + gated.gate_resistance(switch)
+        miller_charge = bench.vdc * gated.miller_capacitance(switch, bench.vdc, bench.current)
         return float(resistance * (_TIME_CONSTANTS * gate_capacitance + 4 * miller_charge / drive))
 
-    threshold = igbt.threshold(switch, bench.temperature)
+    threshold = gated.threshold(switch, bench.temperature)
     off = both + gate_time(wiring.gate_resistance_off, threshold - wiring.gate_voltage_off)
     on = both + gate_time(wiring.gate_resistance_on, wiring.gate_voltage_on - threshold)
     # A load inductor's current keeps rising in the second pulse, so that is kept short.

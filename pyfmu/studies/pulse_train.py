@@ -50,7 +50,7 @@ def pulse_train(
     bench = Bench.checked(device, diode, wiring, vdc, current, temp)
     period = 1 / frequency
     gate = [(LEAD_TIME, 0), *[(duty * period, 1), ((1 - duty) * period, 0)] * pulses]
-    run = bench.run(Chopper(order), gate, tolerance)
+    run = bench.run(Chopper.around(bench.parameters, order), gate, tolerance)
     waveforms = engines.solve(run, engine)
     check_junction_temperature(max(waveforms["t_j_switch"].max(), waveforms["t_j_diode"].max()))
 

@@ -39,10 +39,10 @@ class Result:
     """For a pulse train, the figures of each pulse."""
 
     def carrier_profile(self, part: Literal["switch", "diode"]) -> CarrierProfile | None:
-        """None if the circuit has no such part, or the engine does not report its states."""
+        """None if the circuit has no such part, it has no plasma, or the engine does not report its states."""
         signals = self.waveforms.signals
         names = [state.name for state in self.run.system.states if state.name.startswith(f"{part}.")]
-        if not names or any(name not in signals for name in names):
+        if f"{part}.charge_0" not in names or any(name not in signals for name in names):
             return None
         p, states = self.run.parameters[part], [signals[name] for name in names]
         temperature = signals.get(f"t_j_{part}", self.conditions["temp_C"] + ZERO_CELSIUS)

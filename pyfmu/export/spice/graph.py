@@ -14,7 +14,7 @@ import numpy as np
 
 from pyfmu.export.spice.elements import Signal, choice, equal, guarded, restless, source
 from pyfmu.export.spice.terms import Sum, decade, number, piece
-from pyfmu.physics.maths import _EXP_LIMIT, Scalar
+from pyfmu.physics.maths import EXP_LIMIT, Scalar
 
 _LONGEST_CURVE = 9  # the cost up to which a shared function of one node is repeated
 _LONGEST = 16  # SPICE differentiates a source once for each node it reads, so the cost grows with the square
@@ -169,7 +169,7 @@ def _capped_exponent(node: Any) -> Any:
     """x, if `node` is the min(x, cap) inside `limexp`."""
     if node.op() == casadi.OP_FMIN:
         for x, cap in ((node.dep(0), node.dep(1)), (node.dep(1), node.dep(0))):
-            if cap.is_constant() and float(cap) == _EXP_LIMIT:
+            if cap.is_constant() and float(cap) == EXP_LIMIT:
                 return x
     return None
 
