@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from pyfmu.extraction.static_law_fit import fit_static as fit_static
     from pyfmu.physics.diode import Diode as Diode
     from pyfmu.physics.igbt import Igbt as Igbt
+    from pyfmu.physics.module import Module as Module
     from pyfmu.physics.mosfet import Mosfet as Mosfet
     from pyfmu.physics.schottky import Schottky as Schottky
     from pyfmu.physics.wiring import Wiring as Wiring
@@ -61,6 +62,7 @@ _MODULES = {
     "extraction.static_law_fit": ("StaticFit", "fit_static"),
     "physics.diode": ("Diode",),
     "physics.igbt": ("Igbt",),
+    "physics.module": ("Module",),
     "physics.mosfet": ("Mosfet",),
     "physics.schottky": ("Schottky",),
     "physics.wiring": ("Wiring",),

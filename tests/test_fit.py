@@ -78,6 +78,14 @@ def test_bundled_igbts_follow_their_datasheets(shared_data, name):
     assert "transistordatabase" in device.source
 
 
+@pytest.mark.parametrize("name", ["C3M0016120K", "C3M0065100J", "CAB530M12BM3"])
+def test_sic_fits_follow_their_datasheets_and_are_bundled(shared_data, name):
+    sheet = datasheet(shared_data, name)
+    limits = {"v_on": 0.05, "v_f": 0.05} | dict.fromkeys(("c_iss", "c_oss", "c_rss", "e_on", "e_off"), 0.15)
+    for errors in (pyfmu.fit_datasheet(sheet, jobs=1).errors, errors_of(sheet, pyfmu.load_device(name))):
+        assert {kind: errors[kind]["median"] for kind in limits if errors[kind]["median"] > limits[kind]} == {}
+
+
 def test_the_plain_double_pulse_gives_the_datasheets_figures(shared_data):
     sheet = datasheet(shared_data, "2MBI400XBE065-50")  # tested with different on and off resistors
     figures = pyfmu.double_pulse("2MBI400XBE065-50", vdc=300, current=400, temp=150).figures

@@ -20,14 +20,15 @@ def cell_parameters(device: Device, wiring: Wiring = Wiring(), diode: Device | N
         raise InputError(f"{device.name} has no [igbt] or [mosfet] table, so it cannot be the switch")
     if freewheel is None:
         raise InputError(f"{diode.name} has no [diode] or [schottky] table; name a device that has one as the diode")
-    package = device.package
+    package, module = device.package, device.module
+    loop, gate = (module.between("d", "s"), module.between("g2", "k2")) if module else (0.0, 0.0)
     return {
         "switch": device.switch,
         "diode": freewheel,
         "wiring": replace(
             wiring,
-            bus_inductance=wiring.bus_inductance + package.loop_inductance,
-            gate_inductance=wiring.gate_inductance + package.gate_inductance,
+            bus_inductance=wiring.bus_inductance + package.loop_inductance + loop,
+            gate_inductance=wiring.gate_inductance + package.gate_inductance + gate,
             emitter_inductance=wiring.emitter_inductance + package.emitter_inductance,
         ),
         "switch_heat": _ladder(device.switch_heat),

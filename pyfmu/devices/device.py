@@ -10,6 +10,7 @@ from pyfmu.physics.declarations import Parameters, parameter
 from pyfmu.physics.diode import Diode
 from pyfmu.physics.igbt import Igbt
 from pyfmu.physics.models import Freewheel, Switch
+from pyfmu.physics.module import Module
 from pyfmu.physics.mosfet import Mosfet
 from pyfmu.physics.schottky import Schottky
 from pyfmu.physics.wiring import Wiring
@@ -96,6 +97,7 @@ class Device:
     """Without a heat path, the junction stays at the given temperature."""
     diode_heat: HeatPath | None = None
     package: Package = field(default_factory=Package)
+    module: Module | None = None
     circuit: UsualCircuit = field(default_factory=UsualCircuit)
     checked: Checked | None = None
 

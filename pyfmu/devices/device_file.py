@@ -13,6 +13,7 @@ from pyfmu.files import write_file
 from pyfmu.physics.declarations import Parameters, Variable
 from pyfmu.physics.diode import Diode
 from pyfmu.physics.igbt import Igbt
+from pyfmu.physics.module import Module
 from pyfmu.physics.mosfet import Mosfet
 from pyfmu.physics.schottky import Schottky
 from pyfmu.quantities import shown_unit
@@ -27,6 +28,7 @@ TABLES: dict[str, type[Parameters] | type[HeatPath]] = {
     "diode": Diode,
     "schottky": Schottky,
     "package": Package,
+    "module": Module,
     "circuit": UsualCircuit,
     "checked": Checked,
     "switch_heat": HeatPath,

@@ -11,7 +11,7 @@ from pyfmu.devices import Device
 from pyfmu.extraction import priors, statics
 from pyfmu.extraction.least_squares import Estimate, Unknown, Values, estimates, minimise
 from pyfmu.extraction.static_law import thinned
-from pyfmu.extraction.values import with_values
+from pyfmu.extraction.values import with_values, within_ranges
 from pyfmu.physics import igbt
 from pyfmu.physics.silicon import REFERENCE_TEMPERATURE, ZERO_CELSIUS
 from pyfmu.readers.datasheet import Datasheet
@@ -41,18 +41,23 @@ def fit_physical(family: Family, traces: Sequence[Trace], threshold: float) -> P
     """`threshold` is where the search starts."""
     largest = max(float(trace.i.max()) for trace in traces)
     sheet = family.datasheet or Datasheet(name=family.name, voltage=ASSUMED_RATING, current=largest / 2)
-    usual = {each.name: _in_range(each) for each in priors.igbt_unknowns(sheet) if each.name.startswith("igbt.")}
+    blank = Device(name=family.name, igbt=igbt.Igbt())
+    of_switch = (each for each in priors.igbt_unknowns(sheet) if each.name.startswith("igbt."))
+    usual = {each.name: each for each in within_ranges(blank, of_switch)}
     drift = usual["igbt.threshold_coefficient"].prior * (family.temp + ZERO_CELSIUS - REFERENCE_TEMPERATURE)
     # A curve's knee lies a junction's drop above its overdrive, so the law's threshold may be off by as much.
     at_room = min(max(threshold, traces[0].vg - 4), traces[0].vg - 0.3) - drift
     unknowns = [
         *(usual[f"igbt.{name}"] for name in _VARIED),
-        _in_range(Unknown("igbt.threshold_voltage", at_room, 1.0, logarithmic=False)),
-        _in_range(Unknown("igbt.channel_modulation", 0.01, 4)),
+        *within_ranges(blank, [Unknown("igbt.threshold_voltage", at_room, 1.0, logarithmic=False)]),
+        Unknown("igbt.channel_modulation", 0.01, 4, high=1),
     ]
-    start = {name: value for name, value in priors.assumed(sheet).items() if name.startswith("igbt.")}
+    start = {
+        name: value
+        for name, value in priors.assumed(replace(sheet, technology="igbt")).items()
+        if name.startswith("igbt.")
+    }
     start |= {each.name: each.prior for each in (*usual.values(), *unknowns)}
-    blank = Device(name=family.name, igbt=igbt.Igbt())
     samples = [Trace(vg, v[k], i[k]) for vg, v, i in traces for k in [thinned(len(v), _POINTS)]]
 
     def switch(values: Values) -> igbt.Igbt:
@@ -74,13 +79,6 @@ def fit_physical(family: Family, traces: Sequence[Trace], threshold: float) -> P
         estimates(unknowns, solution),
         [_currents(fitted, trace, family.temp) for trace in traces],
     )
-
-
-def _in_range(unknown: Unknown) -> Unknown:
-    """Priors scale with the current, and must stay valid for a test structure of milliamperes."""
-    (declared,) = (each for each in igbt.Igbt.declared() if f"igbt.{each.name}" == unknown.name)
-    low, high = max(unknown.low, declared.low), min(unknown.high, declared.high)
-    return replace(unknown, prior=min(max(unknown.prior, low), high), low=low, high=high)
 
 
 def _currents(switch: igbt.Igbt, trace: Trace, temp: float) -> Array:
