@@ -1,4 +1,4 @@
-"""Build the FMUs of a device: IGBT, diode, wiring and heat paths."""
+"""Build the FMUs of a device: switch, diode, wiring and heat paths."""
 
 import argparse
 import logging

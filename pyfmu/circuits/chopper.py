@@ -53,9 +53,9 @@ class Chopper(System):
     @cached_property
     def outputs(self) -> tuple[Variable, ...]:
         return (
-            Variable("v_switch", "V", "Collector-emitter voltage"),
-            Variable("i_switch", "A", "Collector current"),
-            Variable("v_gate", "V", "Gate-emitter voltage at the terminals"),
+            Variable("v_switch", "V", "Collector-emitter or drain-source voltage"),
+            Variable("i_switch", "A", "Collector or drain current"),
+            Variable("v_gate", "V", "Gate voltage at the terminals"),
             Variable("i_gate", "A", "Gate current"),
             Variable("v_diode", "V", "Diode voltage, anode to cathode"),
             Variable("i_diode", "A", "Diode current"),

@@ -2,29 +2,31 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from pyfmu.circuits.chopper import BUS_VOLTAGE, COOLANT, GATE, LOAD_CURRENT
-from pyfmu.circuits.recovery import RecoveryCircuit, RecoveryLoop
+from pyfmu.circuits.recovery import LOOP_STATES, RAMP_RATE, RecoveryLoop, loop_rates, loop_scales, source_voltage
 from pyfmu.circuits.system import Groups, System, check_order, held
-from pyfmu.physics import diode, heat, igbt, wiring
+from pyfmu.physics import heat, wiring
 from pyfmu.physics.declarations import Parameters, Variable, parameter
-from pyfmu.physics.maths import Scalar, where
+from pyfmu.physics.maths import Scalar, magnitude, where
+from pyfmu.physics.models import MODELS
 from pyfmu.physics.storage import DEFAULT_ORDER
 
-I_SWITCH = Variable("i_switch", "A", "Collector current")
+I_SWITCH = Variable("i_switch", "A", "Collector or drain current")
 I_GATE = Variable("i_gate", "A", "Gate current")
 I_DIODE = Variable("i_diode", "A", "Diode current, anode to cathode")
-V_SWITCH = Variable("v_switch", "V", "Collector-emitter voltage", BUS_VOLTAGE.default)
-V_GATE = Variable("v_gate", "V", "Gate-emitter voltage at the terminals", wiring.Wiring().gate_voltage_off)
+V_SWITCH = Variable("v_switch", "V", "Collector-emitter or drain-source voltage", BUS_VOLTAGE.default)
+V_GATE = Variable("v_gate", "V", "Gate voltage at the terminals", wiring.Wiring().gate_voltage_off)
 V_DIODE = Variable("v_diode", "V", "Diode voltage, anode to cathode")
 T_JUNCTION = Variable("t_junction", "K", "Junction temperature", COOLANT.default, 100.0, 2000.0)
 HEAT = Variable("heat", "W", "Power dissipated at the junction")
 ENERGY = Variable("dissipated_energy", "J", "Integral of the heat since the start")
 START_LEAKAGE = Variable("start_leakage", "A", "Current that holds start.blocked_voltage; 0 for a conducting start")
 
-_HOLDING_CONDUCTANCE = 1e6  # S/m²; of the source that holds a blocking device's voltage at the start
+_HOLDING_CONDUCTANCE = 10.0  # S for each A of a device's small current; of the source that holds its start voltage
 _HOLDING_GATE_CONDUCTANCE = 1.0  # S
-_SMALL_ENERGY_DENSITY = 10.0  # J/m²
+SMALL_ENERGY = 1e-4  # J for each A of a device's small current
 _SMALL_CURRENT = 1.0  # A
 
 
@@ -49,33 +51,47 @@ def _starts_blocking(start: DiodeStart, current: Scalar) -> Scalar:
     return where(start.blocked_voltage > 0, 1.0, where(current > 0, 0.0, 1.0))
 
 
-def _leakage(start: DiodeStart, area: Scalar, blocking: Scalar, blocked: Scalar) -> Scalar:
+def _leakage(start: DiodeStart, small_current: Scalar, blocking: Scalar, blocked: Scalar) -> Scalar:
     """The current of a stiff source at the start voltage, into a device that blocks the voltage `blocked`."""
-    return blocking * _HOLDING_CONDUCTANCE * area * (start.blocked_voltage - blocked)
-
-
-def _meter_scales(area: Scalar) -> list[Scalar]:
-    return [_SMALL_ENERGY_DENSITY * area, _SMALL_CURRENT]
+    return blocking * _HOLDING_CONDUCTANCE * small_current * (start.blocked_voltage - blocked)
 
 
 @dataclass(frozen=True)
-class IgbtPart(System):
-    order: int = DEFAULT_ORDER
+class _DevicePart(System):
+    """A semiconductor of one of the `MODELS`, and its meters."""
+
+    order: int
+    kind: str
 
     def __post_init__(self) -> None:
         check_order(self.order)
 
     @property
+    def _model(self) -> Any:
+        return MODELS[self.kind]
+
+    @property
+    def states(self) -> tuple[Variable, ...]:
+        return *self._model.state_variables(self.order), ENERGY, START_LEAKAGE
+
+    def scales(self, p: Groups) -> list[Scalar]:
+        device = p[next(iter(self.groups))]
+        energy = SMALL_ENERGY * self._model.small_current(device)
+        return [*self._model.state_scales(device, self.order), energy, _SMALL_CURRENT]
+
+
+@dataclass(frozen=True)
+class SwitchPart(_DevicePart):
+    order: int = DEFAULT_ORDER
+    kind: str = "igbt"
+
+    @property
     def groups(self) -> dict[str, type[Parameters]]:
-        return {"switch": igbt.Igbt, "start": SwitchStart}
+        return {"switch": self._model.PARAMETERS, "start": SwitchStart}
 
     @property
     def inputs(self) -> tuple[Variable, ...]:
         return I_SWITCH, I_GATE, T_JUNCTION
-
-    @property
-    def states(self) -> tuple[Variable, ...]:
-        return *igbt.state_variables(self.order), ENERGY, START_LEAKAGE
 
     @property
     def outputs(self) -> tuple[Variable, ...]:
@@ -86,43 +102,40 @@ class IgbtPart(System):
     ) -> tuple[list[Scalar], list[Scalar]]:
         current, gate_current, temperature = u
         *states, energy, start_leakage = x
-        unloaded = igbt.evaluate(p["switch"], states, 0.0, 0.0, temperature)
-        blocking = _starts_blocking(p["start"], current)
-        leakage = _leakage(p["start"], p["switch"].area, blocking, unloaded.voltage)
+        unloaded = self._model.evaluate(p["switch"], states, 0.0, 0.0, temperature)
+        blocking = self._blocking(p, current)
+        leakage = _leakage(p["start"], self._model.small_current(p["switch"]), blocking, unloaded.voltage)
         holding = _HOLDING_GATE_CONDUCTANCE * (p["start"].gate_voltage - unloaded.gate_voltage)
         current, gate_current = where(settling * blocking, leakage, current), where(settling, holding, gate_current)
-        response = igbt.evaluate(p["switch"], states, current, gate_current, temperature)
+        response = self._model.evaluate(p["switch"], states, current, gate_current, temperature)
         meters = [held(settling, response.heat, energy, 0.0), held(settling, 0.0, start_leakage, leakage)]
         return [*response.rates, *meters], [response.voltage, response.gate_voltage, response.heat, energy]
 
     def guess(self, p: Groups, u: Sequence[Scalar]) -> list[Scalar]:
         start = p["start"]
-        current = where(_starts_blocking(start, u[0]), 0.0, u[0])
-        states = igbt.steady_guess(p["switch"], self.order, current, start.gate_voltage, start.blocked_voltage, u[2])
+        current = where(self._blocking(p, u[0]), 0.0, u[0])
+        states = self._model.steady_guess(
+            p["switch"], self.order, current, start.gate_voltage, start.blocked_voltage, u[2]
+        )
         return [*states, 0.0, 0.0]
 
-    def scales(self, p: Groups) -> list[Scalar]:
-        return [*igbt.state_scales(p["switch"], self.order), *_meter_scales(p["switch"].area)]
+    def _blocking(self, p: Groups, current: Scalar) -> Scalar:
+        """A MOSFET conducts both ways."""
+        return _starts_blocking(p["start"], magnitude(current) if self.kind == "mosfet" else current)
 
 
 @dataclass(frozen=True)
-class DiodePart(System):
+class DiodePart(_DevicePart):
     order: int = DEFAULT_ORDER
-
-    def __post_init__(self) -> None:
-        check_order(self.order)
+    kind: str = "diode"
 
     @property
     def groups(self) -> dict[str, type[Parameters]]:
-        return {"diode": diode.Diode, "start": DiodeStart}
+        return {"diode": self._model.PARAMETERS, "start": DiodeStart}
 
     @property
     def inputs(self) -> tuple[Variable, ...]:
         return I_DIODE, T_JUNCTION
-
-    @property
-    def states(self) -> tuple[Variable, ...]:
-        return *diode.state_variables(self.order), ENERGY, START_LEAKAGE
 
     @property
     def outputs(self) -> tuple[Variable, ...]:
@@ -133,19 +146,16 @@ class DiodePart(System):
     ) -> tuple[list[Scalar], list[Scalar]]:
         current, temperature = u
         *states, energy, start_leakage = x
-        unloaded = diode.evaluate(p["diode"], states, 0.0, temperature)
+        unloaded = self._model.evaluate(p["diode"], states, 0.0, temperature)
         blocking = _starts_blocking(p["start"], current)
-        leakage = _leakage(p["start"], p["diode"].area, blocking, -unloaded.voltage)
-        response = diode.evaluate(p["diode"], states, where(settling * blocking, -leakage, current), temperature)
+        leakage = _leakage(p["start"], self._model.small_current(p["diode"]), blocking, -unloaded.voltage)
+        response = self._model.evaluate(p["diode"], states, where(settling * blocking, -leakage, current), temperature)
         meters = [held(settling, response.heat, energy, 0.0), held(settling, 0.0, start_leakage, leakage)]
         return [*response.rates, *meters], [response.voltage, response.heat, energy]
 
     def guess(self, p: Groups, u: Sequence[Scalar]) -> list[Scalar]:
         current = where(_starts_blocking(p["start"], u[0]), 0.0, u[0])
-        return [*diode.steady_guess(p["diode"], self.order, current, p["start"].blocked_voltage, u[1]), 0.0, 0.0]
-
-    def scales(self, p: Groups) -> list[Scalar]:
-        return [*diode.state_scales(p["diode"], self.order), *_meter_scales(p["diode"].area)]
+        return [*self._model.steady_guess(p["diode"], self.order, current, p["start"].blocked_voltage, u[1]), 0.0, 0.0]
 
 
 @dataclass(frozen=True)
@@ -228,11 +238,11 @@ class RecoveryLoopPart(System):
 
     @property
     def inputs(self) -> tuple[Variable, ...]:
-        return V_DIODE, RecoveryCircuit().inputs[0]
+        return V_DIODE, RAMP_RATE
 
     @property
     def states(self) -> tuple[Variable, ...]:
-        return tuple(state for state in RecoveryCircuit().states if state.name.startswith("loop."))
+        return LOOP_STATES
 
     @property
     def outputs(self) -> tuple[Variable, ...]:
@@ -241,13 +251,12 @@ class RecoveryLoopPart(System):
     def evaluate(
         self, p: Groups, x: Sequence[Scalar], u: Sequence[Scalar], settling: Scalar
     ) -> tuple[list[Scalar], list[Scalar]]:
-        (i_inductor, v_forward, reversal), (v_diode, ramp_rate), loop = x, u, p["loop"]
-        drop = v_forward - reversal * (v_forward + loop.voltage) - v_diode
-        rates = zip((drop / loop.inductance, 0.0, ramp_rate), x, self.guess(p, u), strict=True)
-        return [held(settling, *each) for each in rates], [i_inductor + loop.damping_conductance * drop]
+        (v_diode, ramp_rate), loop = u, p["loop"]
+        current = x[0] + loop.damping_conductance * (source_voltage(loop, x) - v_diode)
+        return loop_rates(loop, x, v_diode, ramp_rate, settling), [current]
 
     def guess(self, p: Groups, u: Sequence[Scalar]) -> list[Scalar]:
         return [p["loop"].current, u[0], 0.0]
 
     def scales(self, p: Groups) -> list[Scalar]:
-        return [0.1 * p["loop"].current, 1.0, 1.0]
+        return loop_scales(p["loop"])

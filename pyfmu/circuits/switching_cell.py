@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pyfmu.circuits.chopper import BUS_VOLTAGE, LOAD_CURRENT, Chopper
+from pyfmu.circuits.parts import SMALL_ENERGY
 from pyfmu.circuits.system import Groups, System, held, prefixed
 from pyfmu.physics.declarations import Parameters, Variable, parameter
 from pyfmu.physics.maths import Scalar
+from pyfmu.physics.models import MODELS
 
 _DEVICES = ("switch", "diode")
 _ENERGIES = tuple(Variable(f"energy_{part}", "J", f"Energy dissipated in the {part} so far") for part in _DEVICES)
@@ -18,7 +20,6 @@ _MEANS = tuple(
 STEP_MEANS = {mean.name: energy.name for mean, energy in zip(_MEANS, _ENERGIES, strict=True)}
 """Outputs that a stepping host gets as the change of another output over the step. Without steps they are instant."""
 
-_SMALL_ENERGY_DENSITY = 10.0  # J/m²
 _SMALL_VOLTAGE, _SMALL_CURRENT = 30.0, 1.0
 
 
@@ -65,5 +66,6 @@ class SwitchingCell(System):
         return [*self.chopper.guess(p, u), u[1], u[2], 0.0, 0.0]
 
     def scales(self, p: Groups) -> list[Scalar]:
-        energies = [_SMALL_ENERGY_DENSITY * p[part].area for part in _DEVICES]
+        kinds = zip(_DEVICES, (self.chopper.switch, self.chopper.freewheel), strict=True)
+        energies = [SMALL_ENERGY * MODELS[kind].small_current(p[part]) for part, kind in kinds]
         return [*self.chopper.scales(p), _SMALL_VOLTAGE, _SMALL_CURRENT, *energies]

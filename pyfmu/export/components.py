@@ -2,15 +2,19 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from pyfmu.circuits.cell import cell_parameters
-from pyfmu.circuits.parts import DiodePart, HeatPart, IgbtPart, WiringPart
+from pyfmu.circuits.parts import V_GATE, DiodePart, HeatPart, SwitchPart, SwitchStart, WiringPart
 from pyfmu.circuits.system import Groups, System, prefixed
 from pyfmu.devices.device import Device
 from pyfmu.errors import InputError
 from pyfmu.physics.declarations import Variable
 from pyfmu.physics.diode import Diode
+from pyfmu.physics.igbt import Igbt
+from pyfmu.physics.models import TITLES, kind_of
+from pyfmu.physics.wiring import Wiring
 
 _LONGEST_STEM = 60
 
@@ -23,6 +27,12 @@ class Component:
     system: System
     values: Groups
     """The parameter sets that differ from the declared defaults."""
+    starts: Mapping[str, float] = field(default_factory=dict)
+    """The start values of inputs that differ from the declared ones."""
+
+    @property
+    def inputs(self) -> tuple[Variable, ...]:
+        return tuple(replace(each, default=self.starts.get(each.name, each.default)) for each in self.system.inputs)
 
     @property
     def parameters(self) -> tuple[Variable, ...]:
@@ -42,24 +52,33 @@ def identifier(name: str) -> str:
     return stem if stem[0].isalpha() else f"device_{stem}"
 
 
-def components(device: Device, order: int) -> list[Component]:
-    """The parts that `device` has. A switch comes with the wiring of its chopper cell."""
-    found = []
+def usual_wiring(device: Device) -> Wiring:
+    """The device's usual circuit, with its package's inductances added."""
+    whole = replace(device, igbt=Igbt(), mosfet=None, diode=Diode(), schottky=None)
+    wiring: Wiring = cell_parameters(whole, device.circuit.wiring())["wiring"]
+    return wiring
 
-    def add(suffix: str, title: str, system: System, values: Groups) -> None:
-        found.append(Component(f"{identifier(device.name)}_{suffix}", f"{title} of {device.name}", system, values))
 
-    if device.igbt:
-        add("igbt", "IGBT", IgbtPart(order), {"switch": device.igbt})
-    if device.diode:
-        add("diode", "PiN diode", DiodePart(order), {"diode": device.diode})
-    if device.igbt:
-        cell = cell_parameters(replace(device, diode=device.diode or Diode()))
-        add("wiring", "Chopper cell with the package", WiringPart(), {"wiring": cell["wiring"]})
-    if device.igbt and device.switch_heat:
-        add("switch_heat", "Heat path of the switch", HeatPart(), {"ladder": device.switch_heat.ladder()})
-    if device.diode and device.diode_heat:
-        add("diode_heat", "Heat path of the diode", HeatPart(), {"ladder": device.diode_heat.ladder()})
+def components(device: Device, order: int) -> dict[str, Component]:
+    """The parts that `device` has, by their names in the chopper cell. A switch comes with its wiring."""
+    found = {}
+
+    def add(role: str, suffix: str, title: str, system: System, values: Groups, **starts: float) -> None:
+        name, description = f"{identifier(device.name)}_{suffix}", f"{title[0].upper()}{title[1:]} of {device.name}"
+        found[role] = Component(name, description, system, values, starts)
+
+    switch, diode, gate_off = device.switch, device.freewheel(), device.circuit.vg_off
+    if switch:
+        kind, start = kind_of(switch), SwitchStart(gate_voltage=gate_off)
+        add("switch", kind, TITLES[kind], SwitchPart(order, kind), {"switch": switch, "start": start})
+    if diode:
+        add("diode", "diode", TITLES[kind_of(diode)], DiodePart(order, kind_of(diode)), {"diode": diode})
+    if switch:
+        values = {"wiring": usual_wiring(device)}
+        add("wiring", "wiring", "Chopper cell with the package", WiringPart(), values, **{V_GATE.name: gate_off})
+    for role, path in (("switch", device.switch_heat), ("diode", device.freewheel_heat)):
+        if role in found and path:
+            add(f"{role}_heat", f"{role}_heat", f"Heat path of the {role}", HeatPart(), {"ladder": path.ladder()})
     if not found:
         raise InputError(f"{device.name} has neither a switch nor a diode to export")
     return found

@@ -30,7 +30,7 @@ def entries(component: Component) -> list[Entry]:
     scales = system.scales(system.unflatten([variable.default for variable in parameters]))
     return [
         *(Entry("parameter", variable, abs(variable.default)) for variable in parameters),
-        *(Entry("input", variable) for variable in system.inputs),
+        *(Entry("input", variable) for variable in component.inputs),
         *(Entry("output", variable) for variable in system.outputs),
         *(Entry("local", *state) for state in zip(prefixed("state", system.states), scales, strict=True)),
     ]

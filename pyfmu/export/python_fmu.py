@@ -41,7 +41,7 @@ class Slave(slave.KernelSlave):
 
 
 def export(device: Device, out: Path, order: int) -> list[Path]:
-    built = {out / f"{component.identifier}.fmu": build(component) for component in components(device, order)}
+    built = {out / f"{part.identifier}.fmu": build(part) for part in components(device, order).values()}
     return [write_file(path, content) for path, content in built.items()]
 
 

@@ -7,12 +7,11 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
 from pyfmu import __version__
-from pyfmu.circuits.cell import cell_parameters
 from pyfmu.circuits.chopper import COOLANT
 from pyfmu.circuits.parts import ENERGY, HEAT, I_DIODE, T_JUNCTION, V_DIODE, V_GATE, V_SWITCH
 from pyfmu.devices.device import Device
 from pyfmu.errors import InputError
-from pyfmu.export.components import Component, components, identifier
+from pyfmu.export.components import Component, components, identifier, usual_wiring
 from pyfmu.export.native.archive import Setting, build, zipped
 from pyfmu.export.native.binaries import cross_targets
 from pyfmu.export.native.cell import operating_point
@@ -20,6 +19,7 @@ from pyfmu.export.native.description import serialised
 from pyfmu.export.units import base_powers
 from pyfmu.files import write_file
 from pyfmu.physics.declarations import Variable
+from pyfmu.physics.models import model_of
 from pyfmu.physics.storage import DEFAULT_ORDER
 from pyfmu.physics.wiring import damping_resistance
 
@@ -27,16 +27,16 @@ _NAMESPACES = {
     "xmlns:ssd": "http://ssp-standard.org/SSP1/SystemStructureDescription",
     "xmlns:ssc": "http://ssp-standard.org/SSP1/SystemStructureCommon",
 }
-# In the order of `components`. No name starts with another, as FMPy assigns parameters by prefix.
-_ELEMENTS = ("switch", "diode", "wiring", "path_switch", "path_diode")
-_DEVICES = _ELEMENTS[:2]
+# No name starts with another, as FMPy assigns parameters by prefix.
+_RENAMED = {"switch_heat": "path_switch", "diode_heat": "path_diode"}
+_DEVICES = ("switch", "diode")
 _MARGIN = 0.15
 _STOP_TIME = "5e-6"
 
 
 def export(device: Device, out: Path, order: int = DEFAULT_ORDER, platforms: Iterable[str] = ()) -> list[Path]:
     """Write NAME.ssp, with binaries for this machine and for `platforms`."""
-    if not (device.igbt and device.diode):
+    if not (device.switch and device.freewheel()):
         raise InputError(f"an SSP system needs a switch and a diode in one device file, which {device.name} lacks")
     targets, point = cross_targets(platforms), operating_point(device)
     elements = _elements(device, order, point["v_bus"])
@@ -55,11 +55,12 @@ def safe_step(device: Device, order: int = DEFAULT_ORDER) -> float:
     Such a master delays each loop by one step. That cancels the power loop's damping once the step reaches L/R or RC
     of its damping resistor, and upsets the gate loop at its L/R. The step keeps a margin to all three.
     """
-    v_bus, wiring = operating_point(device)["v_bus"], cell_parameters(device)["wiring"]
+    v_bus, wiring = operating_point(device)["v_bus"], usual_wiring(device)
     elements, resistance = _elements(device, order, v_bus), damping_resistance(wiring)
     times = [wiring.bus_inductance / resistance]
     times += [resistance * _blocking_capacitance(elements[name], v_bus) for name in _DEVICES]
-    if inner := elements["switch"].values["switch"].gate_resistance:
+    switch = elements["switch"].values["switch"]
+    if inner := model_of(switch).gate_resistance(switch):
         times.append(wiring.gate_inductance / inner)
     limit = _MARGIN * min(times)
     exponent = math.floor(math.log10(limit))
@@ -79,11 +80,9 @@ def _blocking_capacitance(part: Component, voltage: float) -> float:
 
 def _elements(device: Device, order: int, v_bus: float) -> dict[str, Component]:
     """Each FMU holds the off-state as its own start, because not every master passes values while initialising."""
-    present = (True, True, True, device.switch_heat, device.diode_heat)
-    names = [name for name, there in zip(_ELEMENTS, present, strict=True) if there]
-    elements = dict(zip(names, components(device, order), strict=True))
+    elements = {_RENAMED.get(role, role): part for role, part in components(device, order).items()}
     switch = elements["switch"]
-    start = switch.system.groups["start"](blocked_voltage=v_bus)  # type: ignore[call-arg]
+    start = replace(switch.values["start"], blocked_voltage=v_bus)
     return elements | {"switch": replace(switch, values={**switch.values, "start": start})}
 
 

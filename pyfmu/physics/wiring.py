@@ -133,22 +133,28 @@ class Voltages(NamedTuple):
     diode: Scalar  # anode to cathode
 
 
-def rates(
-    p: Wiring, states: Sequence[Scalar], v: Voltages, command: Scalar, bus_voltage: Scalar, load_current: Scalar
-) -> list[Scalar]:
-    i_switch, i_gate, i_damping, i_snubber, v_snubber, i_winding, v_winding, drive, load_change = states
+def mesh_voltages(p: Wiring, states: Sequence[Scalar], v: Voltages, bus_voltage: Scalar) -> list[Scalar]:
+    """What is left across the inductances of the power, gate, damping and snubber loops."""
+    i_switch, i_gate, i_damping, i_snubber, v_snubber, _, _, drive, _ = states
     driver = p.gate_voltage_off + drive * (p.gate_voltage_on - p.gate_voltage_off)
     gate_resistance = p.gate_resistance_off + drive * (p.gate_resistance_on - p.gate_resistance_off)
     supply = bus_voltage - p.bus_resistance * (i_switch + i_snubber) + v.diode
     emitter_drop = p.emitter_resistance * (i_switch + i_gate)
-    has_snubber, has_winding, has_inductor = p.snubber_capacitance > 0, p.load_capacitance > 0, p.load_inductance > 0
-    mesh_voltages = [
+    return [
         supply - v.switch - emitter_drop,
         driver - gate_resistance * i_gate - v.gate - emitter_drop,
         -damping_resistance(p) * i_damping,
-        where(has_snubber, supply - v_snubber - p.snubber_resistance * i_snubber, 0.0),
+        where(p.snubber_capacitance > 0, supply - v_snubber - p.snubber_resistance * i_snubber, 0.0),
     ]
-    switch_rate, gate_rate, damping_rate, snubber_rate = solve_positive_definite(_mesh_inductances(p), mesh_voltages)
+
+
+def rates(
+    p: Wiring, states: Sequence[Scalar], v: Voltages, command: Scalar, bus_voltage: Scalar, load_current: Scalar
+) -> list[Scalar]:
+    _, _, _, i_snubber, v_snubber, i_winding, v_winding, drive, load_change = states
+    has_snubber, has_winding, has_inductor = p.snubber_capacitance > 0, p.load_capacitance > 0, p.load_inductance > 0
+    voltages = mesh_voltages(p, states, v, bus_voltage)
+    switch_rate, gate_rate, damping_rate, snubber_rate = solve_positive_definite(_mesh_inductances(p), voltages)
     winding_voltage = -v.diode - v_winding - p.load_lead_resistance * i_winding
     load_voltage = -v.diode - p.load_resistance * (load_current + load_change)
     return [

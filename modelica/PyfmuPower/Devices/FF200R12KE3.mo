@@ -66,9 +66,9 @@ package FF200R12KE3 "FF200R12KE3: 1200 V, 200 A IGBT with its diode, fitted to i
       capacity={0.0030448259713529414, 0.09772127817326558, 0.12784776168735587, 2.2279289891916334, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0});
   end DiodeHeat;
 
-  record Wiring "The default wiring, with the package's inductances added"
+  record Wiring "The usual circuit, with the package's inductances added"
     extends PyfmuPower.Records.Wiring(
-      bus_inductance=5e-08,
+      bus_inductance=1.4947e-07,
       gate_inductance=1e-08,
       emitter_inductance=3.2784e-10,
       mutual_bus_gate=0.0,
@@ -77,8 +77,8 @@ package FF200R12KE3 "FF200R12KE3: 1200 V, 200 A IGBT with its diode, fitted to i
       bus_resistance=0.001,
       emitter_resistance=0.0,
       damping_frequency=200000000.0,
-      gate_resistance_on=5.0,
-      gate_resistance_off=5.0,
+      gate_resistance_on=3.6,
+      gate_resistance_off=3.6,
       gate_voltage_on=15.0,
       gate_voltage_off=-15.0,
       driver_time_constant=5e-09,

@@ -66,7 +66,7 @@ package SKM400GA173D "SKM400GA173D: 1700 V, 400 A planar non-punch-through IGBT 
       capacity={0.0005660737895060194, 0.0030753671076495515, 0.006861056048142035, 0.01345405676266865, 0.02523281606224966, 0.04525948317497949, 0.05092920324628969, 0.3309637111968857, 0.13898602871172705, 0.18529031333416435, 0.5530168995774353, 1.541901024907808});
   end DiodeHeat;
 
-  record Wiring "The default wiring, with the package's inductances added"
+  record Wiring "The usual circuit, with the package's inductances added"
     extends PyfmuPower.Records.Wiring(
       bus_inductance=5e-08,
       gate_inductance=1e-08,

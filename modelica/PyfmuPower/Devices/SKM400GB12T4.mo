@@ -66,9 +66,9 @@ package SKM400GB12T4 "SKM400GB12T4: 1200 V, 400 A IGBT with its diode, fitted to
       capacity={0.02964140804912819, 0.32070952348178, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0});
   end DiodeHeat;
 
-  record Wiring "The default wiring, with the package's inductances added"
+  record Wiring "The usual circuit, with the package's inductances added"
     extends PyfmuPower.Records.Wiring(
-      bus_inductance=5e-08,
+      bus_inductance=5.8049e-08,
       gate_inductance=1e-08,
       emitter_inductance=1.4014e-10,
       mutual_bus_gate=0.0,
@@ -77,8 +77,8 @@ package SKM400GB12T4 "SKM400GB12T4: 1200 V, 400 A IGBT with its diode, fitted to
       bus_resistance=0.001,
       emitter_resistance=0.0,
       damping_frequency=200000000.0,
-      gate_resistance_on=5.0,
-      gate_resistance_off=5.0,
+      gate_resistance_on=1.0,
+      gate_resistance_off=1.0,
       gate_voltage_on=15.0,
       gate_voltage_off=-15.0,
       driver_time_constant=5e-09,

@@ -66,9 +66,9 @@ package device_2MBI100XAA120_50 "2MBI100XAA120-50: 1200 V, 100 A IGBT with its d
       capacity={0.03174112558928338, 0.15097887698813947, 2.800878597185474, 5.294848704742982, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0});
   end DiodeHeat;
 
-  record Wiring "The default wiring, with the package's inductances added"
+  record Wiring "The usual circuit, with the package's inductances added"
     extends PyfmuPower.Records.Wiring(
-      bus_inductance=5e-08,
+      bus_inductance=3.3635e-08,
       gate_inductance=1e-08,
       emitter_inductance=5.6709e-10,
       mutual_bus_gate=0.0,
@@ -77,8 +77,8 @@ package device_2MBI100XAA120_50 "2MBI100XAA120-50: 1200 V, 100 A IGBT with its d
       bus_resistance=0.001,
       emitter_resistance=0.0,
       damping_frequency=200000000.0,
-      gate_resistance_on=5.0,
-      gate_resistance_off=5.0,
+      gate_resistance_on=5.6,
+      gate_resistance_off=5.6,
       gate_voltage_on=15.0,
       gate_voltage_off=-15.0,
       driver_time_constant=5e-09,

@@ -66,9 +66,9 @@ package device_2MBI300XBE065_50 "2MBI300XBE065-50: 650 V, 300 A IGBT with its di
       capacity={0.05036231325370411, 0.06151701214532198, 0.33621240094816884, 8.136445416193508, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0});
   end DiodeHeat;
 
-  record Wiring "The default wiring, with the package's inductances added"
+  record Wiring "The usual circuit, with the package's inductances added"
     extends PyfmuPower.Records.Wiring(
-      bus_inductance=5e-08,
+      bus_inductance=5.716e-08,
       gate_inductance=1e-08,
       emitter_inductance=3.8086e-10,
       mutual_bus_gate=0.0,
@@ -77,8 +77,8 @@ package device_2MBI300XBE065_50 "2MBI300XBE065-50: 650 V, 300 A IGBT with its di
       bus_resistance=0.001,
       emitter_resistance=0.0,
       damping_frequency=200000000.0,
-      gate_resistance_on=5.0,
-      gate_resistance_off=5.0,
+      gate_resistance_on=4.7,
+      gate_resistance_off=4.7,
       gate_voltage_on=15.0,
       gate_voltage_off=-15.0,
       driver_time_constant=5e-09,

@@ -66,9 +66,9 @@ package device_2MBI300XBE120_50 "2MBI300XBE120-50: 1200 V, 300 A IGBT with its d
       capacity={0.08349323268784908, 0.10193486490609495, 0.5571543089067433, 13.483917551707128, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0});
   end DiodeHeat;
 
-  record Wiring "The default wiring, with the package's inductances added"
+  record Wiring "The usual circuit, with the package's inductances added"
     extends PyfmuPower.Records.Wiring(
-      bus_inductance=5e-08,
+      bus_inductance=4.954e-08,
       gate_inductance=1e-08,
       emitter_inductance=3.6874e-10,
       mutual_bus_gate=0.0,
@@ -77,8 +77,8 @@ package device_2MBI300XBE120_50 "2MBI300XBE120-50: 1200 V, 300 A IGBT with its d
       bus_resistance=0.001,
       emitter_resistance=0.0,
       damping_frequency=200000000.0,
-      gate_resistance_on=5.0,
-      gate_resistance_off=5.0,
+      gate_resistance_on=1.8,
+      gate_resistance_off=1.8,
       gate_voltage_on=15.0,
       gate_voltage_off=-15.0,
       driver_time_constant=5e-09,

@@ -66,9 +66,9 @@ package device_2MBI400U2B_060 "2MBI400U2B-060: 650 V, 400 A IGBT with its diode,
       capacity={0.08999038494485155, 0.12747207448389292, 0.2204195805403933, 0.6834812927772479, 6.423922954409937, 7476.2644823741875, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0});
   end DiodeHeat;
 
-  record Wiring "The default wiring, with the package's inductances added"
+  record Wiring "The usual circuit, with the package's inductances added"
     extends PyfmuPower.Records.Wiring(
-      bus_inductance=5e-08,
+      bus_inductance=6.7219e-08,
       gate_inductance=1e-08,
       emitter_inductance=5.1176e-10,
       mutual_bus_gate=0.0,
@@ -77,8 +77,8 @@ package device_2MBI400U2B_060 "2MBI400U2B-060: 650 V, 400 A IGBT with its diode,
       bus_resistance=0.001,
       emitter_resistance=0.0,
       damping_frequency=200000000.0,
-      gate_resistance_on=5.0,
-      gate_resistance_off=5.0,
+      gate_resistance_on=6.8,
+      gate_resistance_off=6.8,
       gate_voltage_on=15.0,
       gate_voltage_off=-15.0,
       driver_time_constant=5e-09,

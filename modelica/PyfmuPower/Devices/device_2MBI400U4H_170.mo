@@ -66,7 +66,7 @@ package device_2MBI400U4H_170 "2MBI400U4H-170: 1700 V, 400 A trench field-stop I
       capacity={0.0004899485337518224, 0.002662144560977392, 0.00593660044261311, 0.01163719337602245, 0.021862445986628936, 0.04189780923851186, 0.042450909734958624, 0.2752747046535186, 0.11952225398821115, 0.16886964950674382, 0.4870199773685442, 1.3260409325722344});
   end DiodeHeat;
 
-  record Wiring "The default wiring, with the package's inductances added"
+  record Wiring "The usual circuit, with the package's inductances added"
     extends PyfmuPower.Records.Wiring(
       bus_inductance=5e-08,
       gate_inductance=1e-08,

@@ -66,9 +66,9 @@ package device_2MBI600XEE065_50 "2MBI600XEE065-50: 650 V, 600 A IGBT with its di
       capacity={0.10064026555876225, 0.1227687240327243, 0.6714276891616395, 16.247990948616142, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0});
   end DiodeHeat;
 
-  record Wiring "The default wiring, with the package's inductances added"
+  record Wiring "The usual circuit, with the package's inductances added"
     extends PyfmuPower.Records.Wiring(
-      bus_inductance=5e-08,
+      bus_inductance=3.4917e-08,
       gate_inductance=1e-08,
       emitter_inductance=1.256e-09,
       mutual_bus_gate=0.0,
@@ -77,8 +77,8 @@ package device_2MBI600XEE065_50 "2MBI600XEE065-50: 650 V, 600 A IGBT with its di
       bus_resistance=0.001,
       emitter_resistance=0.0,
       damping_frequency=200000000.0,
-      gate_resistance_on=5.0,
-      gate_resistance_off=5.0,
+      gate_resistance_on=3.3,
+      gate_resistance_off=3.3,
       gate_voltage_on=15.0,
       gate_voltage_off=-15.0,
       driver_time_constant=5e-09,

@@ -10,13 +10,16 @@ from pyfmu.circuits.recovery import RecoveryCircuit
 from pyfmu.circuits.system import Groups, Run, System
 from pyfmu.engines.cosimulation.heating import Heating
 from pyfmu.engines.cosimulation.instance import Instance
-from pyfmu.errors import InputError
+from pyfmu.engines.known_circuits import known_circuit
+from pyfmu.physics import wiring
+from pyfmu.physics.models import MODELS
 
 _INNER_TOLERANCE = 0.1  # of the run's, so that the FMUs' own errors do not disturb the coupling
 _START_ROUNDS = 3  # leakage and blocked voltage hardly depend on each other
 _SMALL_CURRENT_SHARE = 0.1
 _SMALL_GATE_CURRENT = 0.3  # A
 _SMALL_VOLTAGE = 3.0  # V
+_SHORTED = wiring.Voltages(0.0, 0.0, 0.0)
 
 
 class Rig(ABC):
@@ -63,12 +66,13 @@ class ChopperRig(Rig):
         p = run.parameters
         self.circuit = self._instance("wiring", parts.WiringPart(), p)
         self.devices = [
-            self._instance("switch", parts.IgbtPart(system.order), p),
-            self._instance("diode", parts.DiodePart(system.order), p),
+            self._instance("switch", parts.SwitchPart(system.order, system.switch), p),
+            self._instance("diode", parts.DiodePart(system.order, system.freewheel), p),
         ]
         self.currents, self.voltages = ["i_switch", "i_gate", "i_diode"], ["v_switch", "v_gate", "v_diode"]
         # An inductor may start empty, so the device's size sets a floor.
-        load = max(1e4 * p["switch"].area, *(segment.inputs[2] for segment in run.segments))
+        floor = 0.1 * MODELS[system.switch].small_current(p["switch"])
+        load = max(floor, *(segment.inputs[2] for segment in run.segments))
         self.small_currents = [_SMALL_CURRENT_SHARE * load, _SMALL_GATE_CURRENT, _SMALL_CURRENT_SHARE * load]
         for device in self.devices if system.self_heating else ():
             name = f"{device.name}_heat"
@@ -86,15 +90,15 @@ class ChopperRig(Rig):
     def settle(self, inputs: Sequence[float]) -> None:
         gate, v_bus, _, coolant = inputs
         (switch, diode), circuit, p = self.devices, self.circuit, self._run.parameters["wiring"]
-        driver = p.gate_voltage_off + gate * (p.gate_voltage_on - p.gate_voltage_off)
         conducting, blocking = (switch, diode) if gate > 0.5 else (diode, switch)
         for _ in range(_START_ROUNDS):
-            i_switch = circuit.get("i_switch")
-            emitter_drop = p.emitter_resistance * i_switch
-            switch.set({"i_switch": i_switch, "start.gate_voltage": driver - emitter_drop, "t_junction": coolant})
+            states = [circuit.get(f"state.{state.name}") for state in wiring.STATES]
+            # In the steady state no inductance holds a voltage, so what a loop leaves over lies on its device.
+            v_gate = wiring.mesh_voltages(p, states, _SHORTED, v_bus)[1]
+            switch.set({"i_switch": circuit.get("i_switch"), "start.gate_voltage": v_gate, "t_junction": coolant})
             diode.set({"i_diode": circuit.get("i_diode"), "t_junction": coolant})
-            forward = conducting.get(f"v_{conducting.name}")
-            blocked = v_bus - p.bus_resistance * i_switch - emitter_drop + (-forward if gate > 0.5 else forward)
+            forward = _SHORTED._replace(**{conducting.name: conducting.get(f"v_{conducting.name}")})
+            blocked = wiring.mesh_voltages(p, states, forward, v_bus)[0]
             blocking.set({"start.blocked_voltage": max(blocked, 0.0)})
             circuit.set({"start.leakage": blocking.get("state.start_leakage"), "v_diode": diode.get("v_diode")})
         circuit.set({name: switch.get(name) for name in ("v_switch", "v_gate")})
@@ -113,7 +117,7 @@ class RecoveryRig(Rig):
     def __init__(self, run: Run, system: RecoveryCircuit, cleanup: ExitStack) -> None:
         super().__init__(run, cleanup)
         self.circuit = self._instance("loop", parts.RecoveryLoopPart(), run.parameters)
-        self.devices = [self._instance("diode", parts.DiodePart(system.order), run.parameters)]
+        self.devices = [self._instance("diode", parts.DiodePart(system.order, system.kind), run.parameters)]
         self.currents, self.voltages = ["i_diode"], ["v_diode"]
         self.small_currents = [_SMALL_CURRENT_SHARE * run.parameters["loop"].current]
 
@@ -133,8 +137,5 @@ class RecoveryRig(Rig):
 
 def rig_for(run: Run, cleanup: ExitStack) -> Rig:
     """The run's FMUs, instantiated. `cleanup` frees them."""
-    if isinstance(run.system, Chopper):
-        return ChopperRig(run, run.system, cleanup)
-    if isinstance(run.system, RecoveryCircuit):
-        return RecoveryRig(run, run.system, cleanup)
-    raise InputError(f"the fmu engine cannot simulate a {type(run.system).__name__}")
+    system = known_circuit(run, "fmu")
+    return ChopperRig(run, system, cleanup) if isinstance(system, Chopper) else RecoveryRig(run, system, cleanup)

@@ -7,11 +7,11 @@ from pyfmu.circuits.chopper import Chopper
 from pyfmu.circuits.parts import RecoveryLoopPart
 from pyfmu.circuits.recovery import RecoveryCircuit
 from pyfmu.circuits.system import Run, held
-from pyfmu.errors import InputError
+from pyfmu.engines.known_circuits import known_circuit
 from pyfmu.export.spice import OPTIONS
 from pyfmu.export.spice.elements import Signal, equal, integrator, source
 from pyfmu.export.spice.graph import Graph
-from pyfmu.export.spice.models import Model, diode_model, igbt_model
+from pyfmu.export.spice.models import Model, model_for
 from pyfmu.export.spice.subcircuits import HEAT, Semiconductor, heat_path, ladder_nodes
 from pyfmu.export.spice.terms import decade, number, piece
 from pyfmu.physics import wiring
@@ -131,8 +131,8 @@ def _chopper(run: Run, system: Chopper) -> Netlist:
         i = wiring.currents(x, i_load)
         return [*rates, held(settling, load, x[-1], 0.0), i.switch, i.gate, i.diode]
 
-    netlist.add_device("switch", igbt_model(p["switch"], system.order), ["switch", "gate"], "t_coolant")
-    netlist.add_device("diode", diode_model(p["diode"], system.order), ["diode"], "t_coolant")
+    netlist.add_device("switch", model_for(p["switch"], system.order), ["switch", "gate"], "t_coolant")
+    netlist.add_device("diode", model_for(p["diode"], system.order), ["diode"], "t_coolant")
     netlist.add_circuit("wiring", ["switch", "gate", "diode"], ["gate", "v_bus", "i_load"], equations)
     return netlist
 
@@ -144,14 +144,11 @@ def _recovery(run: Run, system: RecoveryCircuit) -> Netlist:
         rates, currents = RecoveryLoopPart().evaluate(run.parameters, x, u, settling)
         return [*rates, *currents]
 
-    netlist.add_device("diode", diode_model(run.parameters["diode"], system.order), ["diode"], "temperature")
+    netlist.add_device("diode", model_for(run.parameters["diode"], system.order), ["diode"], "temperature")
     netlist.add_circuit("loop", ["diode"], ["ramp_rate"], equations)
     return netlist
 
 
 def netlist_for(run: Run) -> Netlist:
-    if isinstance(run.system, Chopper):
-        return _chopper(run, run.system)
-    if isinstance(run.system, RecoveryCircuit):
-        return _recovery(run, run.system)
-    raise InputError(f"the ngspice engine cannot simulate a {type(run.system).__name__}")
+    system = known_circuit(run, "ngspice")
+    return _chopper(run, system) if isinstance(system, Chopper) else _recovery(run, system)

@@ -17,8 +17,8 @@ _CELL_EXPERIMENT = {"stopTime": "1e-4", "stepSize": "1e-7"}
 def export(device: Device, out: Path, order: int = DEFAULT_ORDER, platforms: Iterable[str] = ()) -> list[Path]:
     """Write the FMUs into `out`/fmi2 and `out`/fmi3, for this machine and for `platforms`: linux, windows, macos."""
     targets = cross_targets(platforms)
-    wanted = [(component, Setting()) for component in components(device, order)]
-    if device.igbt and device.diode:
+    wanted = [(component, Setting()) for component in components(device, order).values()]
+    if device.switch and device.freewheel():
         wanted.append((cell(device, order), Setting(operating_point(device), _CELL_EXPERIMENT)))
     built = {
         Path(out, f"fmi{version}", f"{component.identifier}.fmu"): content

@@ -52,7 +52,7 @@ def build(component: Component, setting: Setting, targets: Sequence[str] = ()) -
 def _start_file(component: Component, setting: Setting, token: str) -> bytes:
     """`start_file` of instance.c. Binary, because C reads numbers in text by the host's locale."""
     values = [variable.default for variable in component.parameters]
-    values += [setting.starts.get(variable.name, variable.default) for variable in component.system.inputs]
+    values += [setting.starts.get(variable.name, variable.default) for variable in component.inputs]
     return struct.pack(f"<40sd{len(values)}d", token.encode(), setting.longest_step, *values)
 
 

@@ -18,7 +18,7 @@ _AT_COOLANT = Ladder.of([1e-9], [100.0])
 class Cell(Component):
     @property
     def parameters(self) -> tuple[Variable, ...]:
-        """Each carries its group's name, since both devices have an `area`."""
+        """Each carries its group's name, since both devices have a `series_resistance`."""
         variables: list[Variable] = []
         for group, kind in self.system.groups.items():
             pairs = zip(kind.declared(), self.values.get(group, kind()).values(), strict=True)
@@ -27,9 +27,10 @@ class Cell(Component):
 
 
 def cell(device: Device, order: int) -> Cell:
-    paths = {"switch_heat": device.switch_heat, "diode_heat": device.diode_heat}
-    values = {**cell_parameters(device), **{name: _AT_COOLANT for name, path in paths.items() if path is None}}
-    system = SwitchingCell(Chopper(order))
+    paths = {"switch_heat": device.switch_heat, "diode_heat": device.freewheel_heat}
+    values = dict(cell_parameters(device, device.circuit.wiring()))
+    values |= {name: _AT_COOLANT for name, path in paths.items() if path is None}
+    system = SwitchingCell(Chopper.around(values, order))
     return Cell(f"{identifier(device.name)}_cell", f"Switching cell of {device.name}", system, values)
 
 
