@@ -21,6 +21,8 @@ COMMANDS = {
     "fit": "Fit a device to its datasheet, and score it on curves that were held out.",
     "fit-static": "Fit a compact law, and the physical model, to a curve tracer's output curves.",
     "extract": "Find a diode's or an IGBT's parameters from scope captures, and map where the model holds.",
+    "measure": "Take switching figures from an oscilloscope's capture.",
+    "parasitics": "Find a package's terminal inductances from impedance sweeps, or R, L and C of one sweep.",
     "export": "Write a device's model for another simulator.",
     "devices": "List the bundled devices, or show one.",
 }

@@ -11,13 +11,15 @@ from pyfmu.studies.result import Result
 if TYPE_CHECKING:
     from pyfmu.extraction.bench.result import Extraction
     from pyfmu.extraction.fit_result import Fit
+    from pyfmu.extraction.measurement import Measurement
+    from pyfmu.extraction.parasitics.result import Parasitics
     from pyfmu.extraction.static_law_fit import StaticFit
 
 __all__ = ["write_report"]
 
 
 def write_report(
-    subject: "Result | Fit | Extraction | StaticFit | Sequence[dict[str, Any]]",
+    subject: "Result | Fit | Extraction | Measurement | Parasitics | StaticFit | Sequence[dict[str, Any]]",
     out: str | PathLike[str],
     *,
     device: Device | None = None,
@@ -29,9 +31,13 @@ def write_report(
     """
     from pyfmu.extraction.bench.result import Extraction
     from pyfmu.extraction.fit_result import Fit
+    from pyfmu.extraction.measurement import Measurement
+    from pyfmu.extraction.parasitics.result import Parasitics
     from pyfmu.extraction.static_law_fit import StaticFit
     from pyfmu.report.extraction_page import extraction_page
     from pyfmu.report.fit_page import fit_page
+    from pyfmu.report.measure_page import measure_page
+    from pyfmu.report.parasitics_page import parasitics_page
     from pyfmu.report.result_page import result_page
     from pyfmu.report.static_page import static_page
     from pyfmu.report.style import plot_style
@@ -42,6 +48,10 @@ def write_report(
             page, inputs = fit_page(subject), [*inputs, *subject.datasheet.files]
         elif isinstance(subject, Extraction):
             page, inputs = extraction_page(subject), [*inputs, *subject.bench.files]
+        elif isinstance(subject, Measurement):
+            page, inputs = measure_page(subject), [*inputs, *subject.files]
+        elif isinstance(subject, Parasitics):
+            page, inputs = parasitics_page(subject), [*inputs, *subject.bench.files]
         elif isinstance(subject, StaticFit):
             page, inputs = static_page(subject), [*inputs, *subject.family.files]
         else:

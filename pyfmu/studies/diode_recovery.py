@@ -14,6 +14,7 @@ from pyfmu.physics.storage import DEFAULT_ORDER
 from pyfmu.studies.bench import settled_leakage, trace
 from pyfmu.studies.checks import check_options, check_peak, check_range, checked_diode
 from pyfmu.studies.result import Result, span_around
+from pyfmu.studies.ringing import ringing
 
 
 def recovery(
@@ -50,7 +51,8 @@ def recovery(
             raise InputError(f"duration is too short for the recovery to end: {error}") from error
         raise
     check_peak(loaded, -v.values.min())
-    measured = {"v_f_V": float(v.values[0]), **event.figures, "solve_time_s": waveforms.solve_time}
+    measured = {"v_f_V": float(v.values[0]), **event.figures, **ringing("rec", -v)}
+    measured["solve_time_s"] = waveforms.solve_time
     setting = {"current_A": loop.current, "voltage_V": loop.voltage, "inductance_H": loop.inductance}
     setting |= ({"damping_ohm": float(damping)} if damping else {}) | {"temp_C": float(temp)}
     spans = {"recovery": span_around(event._replace(start=0.0), 0.0, run.duration)}

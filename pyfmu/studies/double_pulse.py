@@ -14,6 +14,7 @@ from pyfmu.physics.storage import DEFAULT_ORDER
 from pyfmu.studies.bench import Bench, WiringLike, chosen_wiring, conditions, settled_leakage, trace
 from pyfmu.studies.checks import check_junction_temperature, check_options, check_peak
 from pyfmu.studies.result import Result, span_around
+from pyfmu.studies.ringing import ringing
 
 LEAD_TIME = 0.2e-6  # s of the first pulse that are shown
 _TIME_CONSTANTS = 7
@@ -68,8 +69,18 @@ def double_pulse(
         raise
     check_peak(bench.device, max(waveforms["v_switch"].max(), -waveforms["v_diode"].min()))
     check_junction_temperature(max(waveforms["t_j_switch"].max(), waveforms["t_j_diode"].max()))
+    measured |= _ringing(waveforms, LEAD_TIME + gate[1][0], spans["turn_on"][1])
     setting = conditions(wiring, vdc, current, temp)
     return Result("double pulse", bench.device, engine, setting, measured, waveforms, spans, run)
+
+
+def _ringing(waveforms: Waveforms, on_at: float, turned_on: float) -> figures.Figures:
+    """Apart from `measure`, which a fit calls thousands of times."""
+    return {
+        **ringing("off", trace(waveforms, "v_switch").between(LEAD_TIME, on_at)),
+        **ringing("on", trace(waveforms, "i_switch").between(on_at), peak_before=turned_on),
+        **ringing("rec", -trace(waveforms, "v_diode").between(on_at)),
+    }
 
 
 def settling_times(bench: Bench) -> tuple[float, float]:

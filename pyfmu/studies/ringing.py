@@ -15,12 +15,13 @@ _MOST_TURNS = 16
 _IRREGULARITY = 1.35  # the largest ratio of a half cycle's length to the mean of those before
 
 
-def ringing(edge: str, trace: Trace, noise: float = 0.0) -> Figures:
+def ringing(edge: str, trace: Trace, noise: float = 0.0, peak_before: float = math.inf) -> Figures:
     """From the turning points that follow the trace's peak; None without three regular, shrinking half cycles.
 
     `edge` is "on", "off" or "rec". Swings from turn to turn need no final level, so a slow drift does little harm.
+    `peak_before` keeps a load inductor's rising current from passing for the peak.
     """
-    turns = _turns(trace, noise)
+    turns = _turns(trace, noise, peak_before)
     # The peak that ends an edge is often no part of the free oscillation.
     run = max((_regular(turns[skipped:]) for skipped in range(3)), key=len)
     frequency = damping = None
@@ -34,9 +35,9 @@ def ringing(edge: str, trace: Trace, noise: float = 0.0) -> Figures:
     return {f"f_ring_{edge}_Hz": frequency, f"damping_{edge}": damping}
 
 
-def _turns(trace: Trace, noise: float) -> list[tuple[float, float]]:
+def _turns(trace: Trace, noise: float, peak_before: float) -> list[tuple[float, float]]:
     """Times and values of the peak, and of the troughs and crests after it that stand out."""
-    first = int(trace.values.argmax())
+    first = int(trace.values[: np.searchsorted(trace.time, peak_before, "right")].argmax())
     values = trace.values[first:]
     least = max(_LEAST_SWING * abs(values[0]), 4 * noise)
     rising = values[1:] > values[:-1]

@@ -60,7 +60,7 @@ def measure(
     try:
         recorded = _recorded(capture, channels, voltage_scale, current_scale)
         signals, transitions = _prepared(recorded, capture.segments, kind, notes)
-        skew, source = estimate_skew(signals, transitions) if skew is None else (float(skew), "given")
+        skew, source = estimate_skew(signals, transitions, notes) if skew is None else (float(skew), "given")
         if abs(skew) > 0.1 * (capture.time[-1] - capture.time[0]):
             raise InputError(f"a skew of {skew:g} s is more than a tenth of the capture; for nanoseconds write 5n")
         corrected = signals.deskewed(skew)
@@ -68,6 +68,7 @@ def measure(
     except InputError as error:
         raise InputError(f"{capture.name}: {error}") from None
     notes += [*quality.clipping(signals, events), *quality.slow_sampling(signals, events)]
+    notes += quality.coarse_current(signals, events)
 
     freewheel = None
     simulated = SIMULATED_SWITCH.items() <= channels.items() and set(SIMULATED_DIODE.values()) <= set(capture.channels)
@@ -163,6 +164,11 @@ def _events(
             cut_off.append(f"{place} is cut off or incomplete: {error}")
         except NoLoadError:
             unloaded.append(f"{place} switches no current")
+    for event in events:
+        for key in ("e_on_J", "e_off_J", "e_rec_J"):
+            if event.get(key, 0.0) < 0:
+                notes.append(f"{key} at {event['time_s']:.6g} s comes out negative and is left out; check the skew")
+                event[key] = None
     if not events:
         raise InputError(
             cut_off[0] if cut_off else f"no event: {unloaded[0]}" if unloaded else f"no event of kind {kind}"

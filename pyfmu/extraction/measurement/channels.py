@@ -94,7 +94,8 @@ def _named(capture: Capture, role: str, wanted: str | int) -> str:
 
 
 def _listed(capture: Capture) -> str:
+    units = {name: f" {unit}" for name, unit in capture.units.items()}
     return ", ".join(
-        f"{name!r} ({values.min():.3g} to {values.max():.3g}{' ' + capture.units[name] if name in capture.units else ''})"
+        f"{name!r} ({values.min():.3g} to {values.max():.3g}{units.get(name, '')})"
         for name, values in list(capture.channels.items())[:16]
     )

@@ -1,5 +1,7 @@
 """One transition's levels, and its figures by the code that simulations use."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -35,7 +37,12 @@ def measure_event(signals: Signals, transition: Transition, windows: str) -> dic
     else:
         event, more = _turn_on(near, transition, windows)
     place = {"time_s": transition.time, "start_s": event.start, "end_s": event.end}
-    values = place | {key: more.pop(key) for key in ("vdc_V", "current_A")} | event.figures | more
+    values = (
+        place
+        | {key: more.pop(key) for key in ("energy_start_s", "energy_end_s", "vdc_V", "current_A")}
+        | event.figures
+        | more
+    )
     return {"kind": kind_of(signals, transition)} | {k: None if x is None else float(x) for k, x in values.items()}
 
 
@@ -65,6 +72,14 @@ def _edge(near: Signals, start: float, v_bus: float, i_load: float, *more: float
     return Edge(near.voltage.between(start), near.current.between(start), gate, v_bus, i_load, *more)
 
 
+def _window(edge: Edge, figures_of: Callable[[Edge, str], Event], windows: str) -> Figures:
+    # An event starts with its gate, even where its energy does not.
+    _, start, end = figures_of(edge if windows == "iec" else replace(edge, gate=None), windows)
+    if windows == "whole":
+        start, end = edge.voltage.time[[0, -1]]
+    return {"energy_start_s": start, "energy_end_s": end}
+
+
 def _turn_off(near: Signals, transition: Transition, windows: str) -> tuple[Event, Figures]:
     v, i, gate, time, width = near.voltage, near.current, near.gate, transition.time, transition.width
     _require(transition.end - time > 2 * width, "the capture ends within it")
@@ -78,7 +93,7 @@ def _turn_off(near: Signals, transition: Transition, windows: str) -> tuple[Even
     if gate:
         onset = min(onset, last_above(gate, 0.9 * gate.between(time - 100 * width, time).values.max(), time))
     lead = _lead(transition, onset, width)
-    i_load, v_on = ramp_level(i, *lead, rising), level(v, *lead)
+    i_load, v_on = ramp_level(i, *lead, rising, near.current_noise), level(v, *lead)
     _steady(v, lead, 0.01 * v_bus + 2 * near.voltage_noise, "before")
     v_gate = level(gate, *lead) if gate else 0.0
     if gate:
@@ -91,6 +106,7 @@ def _turn_off(near: Signals, transition: Transition, windows: str) -> tuple[Even
     return event, {
         "vdc_V": v_bus,
         "current_A": i_load,
+        **_window(edge, figures.turn_off, windows),
         "v_on_V": _on_state(near, v_on),
         "overshoot_V": max(edge.voltage.peak()[1] - v_bus, 0.0),
         "inductance_H": loop.turn_off_inductance(edge),
@@ -101,11 +117,13 @@ def _turn_off(near: Signals, transition: Transition, windows: str) -> tuple[Even
 def turn_on_edge(near: Signals, transition: Transition) -> Edge:
     v, i, gate, time, width = near.voltage, near.current, near.gate, transition.time, transition.width
     _require(transition.end - time > 2 * width, "the capture ends within it")
-    i_load, i_late = ramp_level(i, *transition.late, time), level(i, *transition.late)
+    i_load, i_late = ramp_level(i, *transition.late, time, near.current_noise), level(i, *transition.late)
     if i_load <= max(0.1 * i_late, 4 * near.current_noise, 0.005 * i.values.max()):
         raise NoLoadError
-    falling = -drift(i, *transition.late)
-    _require(falling < 0.04 * i_load + 0.01 * i.values.max(), "the current is not steady after it")
+    falls = -np.diff(block_means(i, *transition.late, 4))
+    _require(
+        falls.min() < 0 or falls.sum() < 0.06 * i_load + 0.01 * i.values.max(), "the current is not steady after it"
+    )
     rough = float(block_means(v, time - 50 * width, time).max())
     onset = min(last_above(v, 0.9 * rough, time), last_above(-i, -0.1 * i_load, time))
     margin = max(width, (time - onset) / 2)
@@ -125,15 +143,15 @@ def _turn_on(near: Signals, transition: Transition, windows: str) -> tuple[Event
     edge = turn_on_edge(near, transition)
     event = figures.turn_on(edge, windows)
     # A load inductor's current may later pass the peak that belongs to the edge.
-    current = edge.current.between(-np.inf, min(event.end + 10 * (event.end - event.start), transition.late[0]))
-    early = current.between(-np.inf, 2 * event.end - transition.time)
-    event.figures["i_peak_A"] = peak = early.peak()[1]
+    over = 2 * event.end - event.start
+    event.figures["i_peak_A"] = peak = edge.current.between(-np.inf, over).peak()[1]
     return event, {
         "vdc_V": edge.v_bus,
         "current_A": edge.i_load,
+        **_window(edge, figures.turn_on, windows),
         "overshoot_A": max(peak - edge.i_load, 0.0),
         "inductance_H": loop.turn_on_inductance(edge),
-        **ringing("on", edge.current if edge.current.peak()[1] <= peak else current, near.current_noise),
+        **ringing("on", edge.current, near.current_noise, over),
     }
 
 
@@ -160,6 +178,8 @@ def _recovery(near: Signals, transition: Transition) -> tuple[Event, Figures]:
     return event, {
         "vdc_V": v_bus,
         "current_A": i_load,
+        "energy_start_s": v.falls_to(0.0, event.start),
+        "energy_end_s": event.end,
         "v_f_V": _on_state(near, v_f),
         "overshoot_V": max(v_rm - v_bus, 0.0),
         "inductance_H": inductance,

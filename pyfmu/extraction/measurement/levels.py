@@ -21,12 +21,13 @@ def level(trace: Trace, start: float, end: float) -> float:
     return float(np.average(block_means(trace, start, end), weights=np.hanning(_BLOCKS + 2)[1:-1]))
 
 
-def ramp_level(trace: Trace, start: float, end: float, at: float) -> float:
+def ramp_level(trace: Trace, start: float, end: float, at: float, noise: float) -> float:
     """As `level`, but a steady rise, such as a load inductor's, is followed to the time `at`."""
     means, places = block_means(trace, start, end), (np.arange(_BLOCKS) + 0.5) / _BLOCKS - 0.5
     slope = places @ means / (places @ places)
     scatter = np.std(means - slope * places, ddof=2) / (places @ places) ** 0.5
-    if end > start and slope > 6 * scatter:
+    samples = max(int(np.diff(np.searchsorted(trace.time, (start, end)))[0]), 1)
+    if end > start and slope > max(6 * scatter, 12 * noise / samples**0.5):
         return float(means.mean() + slope * ((at - start) / (end - start) - 0.5))
     return level(trace, start, end)
 

@@ -10,7 +10,7 @@ from pyfmu.circuits.traces import Trace
 _NOISE_FREE = 1e-4  # of the span: a third of what a 10-bit converter alone adds
 _BLOCK, _MOST_BLOCKS = 32, 512
 _HALF_WIDTHS = (3, 5, 8, 12, 18, 27, 40, 60, 90, 135, 200)
-_CONFIDENCE = 2.2  # standard deviations
+_CONFIDENCE = 2.6  # standard deviations
 _FULL_DETAIL = 1000  # samples on each side of an edge; further out they are averaged in growing groups
 
 
@@ -35,15 +35,21 @@ def _scatter(trace: Trace, lag: int) -> float:
     weights = [np.prod([b / (b - a) for b in times if b is not a], axis=0) for a in times]
     residual = trace.values[middle] - sum(w * trace.values[k] for w, k in zip(weights, others, strict=True))
     variance = (residual**2 / (1 + sum(w**2 for w in weights))).mean(axis=1)
+    # Where a scope clips, it hides its noise.
+    free = ~np.isin(trace.values[middle], (trace.values.min(), trace.values.max())).all(axis=1)
+    variance = variance[free] if free.mean() > 0.25 else variance
     return 1.14 * float(np.quantile(variance, 0.25)) ** 0.5  # the factor undoes the quartile for white noise
 
 
-def around(trace: Trace, noise: float, start: float, edge: float, end: float, width: float) -> Trace:
-    """The smoothed part from `start` to `end`, in a number of samples that hardly grows with its length."""
+def around(trace: Trace, noise: float, start: float, edge: float, end: float, width: float, noisy: bool) -> Trace:
+    """The smoothed part from `start` to `end`, in a number of samples that hardly grows with its length.
+
+    Which samples those are depends on `noisy`, which must be the same for all channels.
+    """
     first, middle, last, beyond = np.searchsorted(trace.time, (start, edge, end, edge + width)).tolist()
     time, values = trace.time[first : last + 1], trace.values[first : last + 1]
     counts = np.ones(len(time))
-    if len(time) > (4 if noise else 20) * _FULL_DETAIL:
+    if len(time) > (4 if noisy else 20) * _FULL_DETAIL:
         least = max(1, (beyond - middle) // 200)
         steps = np.arange(_FULL_DETAIL * (np.log(len(time) / _FULL_DETAIL) + 1)) / _FULL_DETAIL
         distances = np.cumsum(least * np.floor(np.exp(np.maximum(steps - 0.5, 0)))).astype(int)
@@ -56,7 +62,7 @@ def around(trace: Trace, noise: float, start: float, edge: float, end: float, wi
 
 def _smoothed(values: Array, noise: Array) -> Array:
     """At each sample, the widest local quartic whose confidence interval meets those of all narrower ones."""
-    best, alive = values.copy(), np.ones(len(values), bool)
+    estimates, alive, chosen = [values], np.ones(len(values), bool), np.zeros(len(values), int)
     low, high = values - 1.5 * _CONFIDENCE * noise, values + 1.5 * _CONFIDENCE * noise
     reach = min(_HALF_WIDTHS[-1], len(values) - 1)
     padded = np.concatenate((values[reach:0:-1], values, values[-2 : -reach - 2 : -1]))
@@ -67,8 +73,11 @@ def _smoothed(values: Array, noise: Array) -> Array:
         # Asking the estimate itself to lie in the earlier intervals keeps peaks from being flattened.
         alive &= (low - 0.3 * margin <= estimate) & (estimate <= high + 0.3 * margin)
         low, high = np.maximum(low, estimate - 1.3 * margin), np.minimum(high, estimate + 1.3 * margin)
-        np.copyto(best, estimate, where=alive)
-    return best
+        estimates.append(estimate)
+        chosen += alive
+    # A lone outlier stops the widening only at its own place, where a true feature stops it nearby too.
+    neighbours = np.lib.stride_tricks.sliding_window_view(np.pad(chosen, 4, "reflect"), 9)
+    return np.array(estimates)[np.sort(neighbours, axis=1)[:, 4], np.arange(len(values))]
 
 
 @cache

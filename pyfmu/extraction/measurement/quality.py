@@ -11,6 +11,7 @@ from pyfmu.quantities import format_quantity
 
 _LEAST_IN_EDGE = 5
 _LEAST_IN_CYCLE = 6
+_NOISIEST = 0.02  # of the current: the level at which Eoff's window closes
 
 
 def clipping(signals: Signals, events: list[dict[str, Any]]) -> Iterator[str]:
@@ -38,16 +39,29 @@ def _rails(trace: Trace, noise: float, levels: list[float]) -> Iterator[float]:
             continue
         neighbour = nearest(values, where=others, initial=start)
         steady = np.abs(np.array(levels) - rail).min() < 0.02 * (high - low)
+        approach = abs(values[max(int(others.argmin()) - 1, 0)] - rail)
+        if 0 < approach < 2e-5 * (high - low):  # a smooth peak, written with few digits
+            continue
         expected = 3 * np.count_nonzero(values == neighbour) + (3 if noise else 0)
         if count > expected and (not steady or noise > abs(neighbour - rail) / 2):
             yield rail
+
+
+def coarse_current(signals: Signals, events: list[dict[str, Any]]) -> Iterator[str]:
+    """A range wide enough for the recovery's peak may leave little of the converter for the tail."""
+    smallest = min((event["current_A"] for event in events if event["kind"] == "turn_off"), default=np.inf)
+    if signals.current_noise > _NOISIEST * smallest:
+        yield (
+            f"the current's noise is {signals.current_noise / smallest:.0%} of the {format_quantity(smallest, 'A', 3)} "
+            "turned off; where there is a tail, the fall time and Eoff are uncertain"
+        )
 
 
 def slow_sampling(signals: Signals, events: list[dict[str, Any]]) -> Iterator[str]:
     time, worst = signals.voltage.time, (1.0, "")
     for event in events:
         k = int(np.clip(np.searchsorted(time, event["time_s"]), 1, len(time) - 1))
-        step = float(time[k] - time[k - 1])
+        step = float(np.median(np.diff(time[k - 1 : k + 20])))
         spans = [(event.get(key), _LEAST_IN_EDGE, "an edge") for key in ("t_r_s", "t_f_s", "t_a_s", "t_b_s")]
         for key, value in event.items():
             if value and key.startswith("dv_dt"):

@@ -13,7 +13,7 @@ from pyfmu.extraction.measurement.transitions import Transition
 
 _LARGEST_OFFSET = 0.1  # of the peak; beyond it, a level is taken to be real
 _LARGEST_TAIL = 0.01  # of the peak; in a record without noise, less than this is a tail or leakage
-_HIGHEST_ON_STATE, _HIGHEST_SIMULATED_ON_STATE = 3.5, 12.0  # V
+_HIGHEST_ON_STATE = 3.5  # V
 _EXAMINED = 20  # transitions
 
 
@@ -31,7 +31,7 @@ class Signals:
 
     def near(self, edge: Transition) -> Self:
         """Smoothed, and only what belongs to `edge`."""
-        span = (edge.start, edge.time, edge.end, edge.width)
+        span = (edge.start, edge.time, edge.end, edge.width, bool(self.voltage_noise or self.current_noise))
         return replace(
             self,
             voltage=around(self.voltage, self.voltage_noise, *span),
@@ -60,8 +60,10 @@ def oriented(signals: Signals, edges: list[Transition], negative: bool, kind: st
         if not edge.blocks:
             conducted += level(current, *edge.late) - zero
             continue
-        before = block_means(current, max(edge.start, edge.time - 100 * edge.width), edge.time, 48) - zero
-        during = level(current, edge.time - edge.width / 2, edge.time) - zero
+        before = (
+            block_means(current, max(edge.start, edge.time - 100 * edge.width), edge.time - 0.3 * edge.width, 48) - zero
+        )
+        during = level(current, edge.time - 0.3 * edge.width, edge.time - 0.15 * edge.width) - zero
         forward = float((-np.sign(during) * before).max())
         conducted += float(np.median(before))
         if forward > 0.03 * abs(during) + 3 * signals.current_noise and abs(during) > least_reversal * forward:
@@ -87,7 +89,8 @@ def oriented(signals: Signals, edges: list[Transition], negative: bool, kind: st
 
 def without_offsets(signals: Signals, edges: list[Transition], notes: list[str]) -> Signals:
     v, i = signals.voltage, signals.current
-    v_offset, i_offset = _voltage_offset(signals, edges), _current_offset(signals, edges, notes)
+    i_offset = _current_offset(signals, edges, notes)
+    v_offset = _voltage_offset(signals, edges, simulated=not (signals.voltage_noise or i_offset))
     return replace(
         signals,
         voltage=replace(v, values=v.values - v_offset) if v_offset else v,
@@ -120,19 +123,23 @@ def _current_offset(signals: Signals, edges: list[Transition], notes: list[str])
     offset = level(current, start, end)
     if abs(offset) > _LARGEST_OFFSET * peak:
         return 0.0
+    # A changing voltage drives a current through the device's capacitance.
+    still = abs(drift(signals.voltage, start, end)) < 0.035 * _peak(signals.voltage)
     if not signals.current_noise:
         offset = current.at(end)
-        settled = abs(current.at(start) - offset) < 0.3 * abs(offset)
+        settled = still and abs(current.at(start) - offset) < 0.3 * abs(offset)
         return offset if abs(offset) > _LARGEST_TAIL * peak and settled else 0.0
     samples = max(len(current.between(start, end).time), 1)
     scatter = signals.current_noise / samples**0.5
-    if abs(drift(current, start, end)) > 0.01 * peak + 10 * scatter:
-        notes.append("the current has not settled while the device blocks, so no offset was removed from it")
-        return 0.0
-    return offset
+    # Slow ringing needs a longer span to average out.
+    for earlier in (start, start - 3 * (end - start)):
+        if still and abs(drift(current, earlier, end)) < 0.01 * peak + 10 * scatter:
+            return level(current, earlier, end)
+    notes.append("the current has not settled while the device blocks, so no offset was removed from it")
+    return 0.0
 
 
-def _voltage_offset(signals: Signals, edges: list[Transition]) -> float:
+def _voltage_offset(signals: Signals, edges: list[Transition], simulated: bool) -> float:
     """An offset cannot be told from the on-state voltage, so both go, but only if their sum is no such voltage."""
     spans = [edge.last(0.3) for edge in edges if not edge.blocks]
     if edges[0].blocks:
@@ -140,5 +147,5 @@ def _voltage_offset(signals: Signals, edges: list[Transition]) -> float:
         forward = last_above(signals.current.between(start, time), 3 * signals.current_noise, time)
         spans.append((start, min(0.7 * start + 0.3 * time, forward)))
     on_state = level(signals.voltage, *max(spans, key=lambda span: span[1] - span[0]))
-    highest = _HIGHEST_ON_STATE if signals.voltage_noise else _HIGHEST_SIMULATED_ON_STATE
+    highest = np.inf if simulated else _HIGHEST_ON_STATE
     return 0.0 if 0 <= on_state <= highest or abs(on_state) > _LARGEST_OFFSET * _peak(signals.voltage) else on_state

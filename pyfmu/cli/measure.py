@@ -1,0 +1,66 @@
+"""`pyfmu measure`"""
+
+from argparse import ArgumentParser, Namespace
+
+import pyfmu
+from pyfmu.circuits.figures import WINDOWS
+from pyfmu.cli import options, output
+from pyfmu.extraction.measurement.result import KINDS
+from pyfmu.quantities import parse_quantity
+from pyfmu.report import measure_text, write_report
+
+_KEYWORDS = ("voltage", "current", "gate", "voltage_scale", "current_scale", "skew", "windows", "kind")
+_MOST_IN_FULL = 6  # events; more get a line each
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("capture", metavar="CAPTURE", nargs="+", help="a scope's CSV file, or one for each channel")
+    channels = parser.add_argument_group("channels, by name or number (default: the one that fits)")
+    channels.add_argument("--voltage", metavar="CHANNEL", help="the voltage across the device")
+    channels.add_argument("--current", metavar="CHANNEL", help="the current through it")
+    channels.add_argument("--gate", metavar="CHANNEL", help="the gate voltage, for delays and IEC windows")
+    probes = parser.add_argument_group("probes")
+    options.add_quantity(probes, "--voltage-scale", "1", "multiplies the voltage channel (default 1)")
+    options.add_quantity(probes, "--current-scale", "1", "multiplies the current channel: 100 for a 10 mΩ shunt")
+    probes.add_argument(
+        "--skew",
+        type=options.converter(_skew),
+        metavar="S",
+        help="how much the current lags the voltage, such as 5n; or auto (the default), or off",
+    )
+    parser.add_argument("--windows", type=str.lower, choices=WINDOWS, help="of the energies (default iec)")
+    parser.add_argument("--kind", type=str.lower, choices=KINDS, help="keep only these events")
+    options.add_out(parser)
+
+
+def _skew(text: str) -> float | None:
+    words = {"auto": None, "off": 0.0}
+    return words[text.lower()] if text.lower() in words else parse_quantity(text, "s")
+
+
+def run(arguments: Namespace) -> None:
+    found = pyfmu.measure(arguments.capture, **options.given(arguments, _KEYWORDS))
+    files = {}
+    if arguments.out is not None:
+        files["files"] = [str(file) for file in write_report(found, arguments.out)]
+        output.logger.info("Report: %s", files["files"][-1])
+    if arguments.json:
+        if found.skew_source == "unknown":
+            output.logger.info("The skew cannot be estimated from this capture, and is not corrected; --skew sets it.")
+        corrections = {
+            "skew_s": found.skew,
+            "skew_source": found.skew_source,
+            "voltage_offset_V": found.voltage_offset,
+            "current_offset_A": found.current_offset,
+        }
+        setting = {"samples": found.samples, "channels": found.channels, "windows": found.windows, **corrections}
+        output.print_json({**setting, "events": found.events, "warnings": found.warnings, **files})
+        return
+    output.print_table(measure_text.set_up(found))
+    if len(found.events) > _MOST_IN_FULL:
+        print()
+        output.print_table(measure_text.overview(found.events))
+        return
+    for number, event in enumerate(found.events, 1):
+        print(f"\n{measure_text.title(number, event)}")
+        output.print_table(measure_text.figure_rows(event), indent="  ")
