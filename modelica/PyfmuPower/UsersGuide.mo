@@ -5,6 +5,10 @@ package UsersGuide "How to use the library"
 <p>Give <code>Components.Igbt</code> and <code>Components.Diode</code> a record from <code>Devices</code>:
 <code>Igbt igbt(p=Devices.SKM400GA173D.Igbt())</code>. To add your own, run
 <code>pyfmu export DEVICE --format modelica --out DIR</code>.</p>
+<p><code>Mosfet</code> and <code>Schottky</code> take the records of their names. <code>BodyDiode</code> is a MOSFET
+held off, and takes its record. A MOSFET's drain is the pin <code>collector</code> and its source the pin <code>emitter</code>, so that it can
+replace an IGBT. To put them into one of the <code>Circuits</code>, redeclare <code>switch</code> or <code>diode</code>
+as <code>Examples.SicDoublePulse</code> does, and take the device's <code>Wiring</code> record for its gate voltages.</p>
 <h4>Put inductance in series</h4>
 <p>A device takes its currents and gives its voltages. Every loop through a collector, gate or diode must hold some
 inductance, as every real one does. Never put a voltage source or a capacitor straight across a device: the tool would

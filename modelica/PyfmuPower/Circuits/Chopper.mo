@@ -1,7 +1,7 @@
 within PyfmuPower.Circuits;
-model Chopper "The chopper cell: IGBT, freewheeling diode, wiring, gate drive and, with self-heating, two heat paths"
-  parameter Records.Igbt switch_data "The switch";
-  parameter Records.Diode diode_data "The freewheeling diode";
+model Chopper "The chopper cell: switch, freewheeling diode, wiring, gate drive and, with self-heating, two heat paths"
+  parameter Records.Igbt switch_data "The switch, unless it is redeclared";
+  parameter Records.Diode diode_data "The freewheeling diode, unless it is redeclared";
   parameter Records.Wiring wiring_data "Gate drive, busbar with the package's inductance, snubber and load";
   parameter Records.Ladder switch_heat_data "Heat path of the switch";
   parameter Records.Ladder diode_heat_data "Heat path of the diode";
@@ -19,13 +19,15 @@ model Chopper "The chopper cell: IGBT, freewheeling diode, wiring, gate drive an
     annotation (Placement(transformation(extent={{-70,-30},{-50,-10}})));
   Components.Wiring wiring(p=wiring_data, load_current=i_load, start_bus=v_bus, start_on=start_on, release=release)
     "Everything between the parts" annotation (Placement(transformation(extent={{-40,-50},{0,50}})));
-  Components.Igbt switch(p=switch_data, order=order, useHeatPort=self_heating, T=t_coolant,
+  replaceable Components.Igbt switch(p=switch_data) constrainedby Interfaces.Switch(
+    order=order, useHeatPort=self_heating, T=t_coolant,
     start_current=if start_on then i_load else 0, start_blocked=v_bus,
     start_gate=if start_on then wiring_data.gate_voltage_on else wiring_data.gate_voltage_off)
-    "The switch" annotation (Placement(transformation(extent={{10,-30},{30,-10}})));
-  Components.Diode diode(p=diode_data, order=order, useHeatPort=self_heating, T=t_coolant,
+    "The switch" annotation (choicesAllMatching=true, Placement(transformation(extent={{10,-30},{30,-10}})));
+  replaceable Components.Diode diode(p=diode_data) constrainedby Interfaces.Rectifier(
+    order=order, useHeatPort=self_heating, T=t_coolant,
     start_current=if start_on then 0 else i_load, start_blocked=v_bus)
-    "The freewheeling diode" annotation (Placement(transformation(extent={{10,20},{30,40}})));
+    "The freewheeling diode" annotation (choicesAllMatching=true, Placement(transformation(extent={{10,20},{30,40}})));
   Components.HeatPath switch_heat(p=switch_heat_data, T_start=t_coolant, release=release) if self_heating
     "Of the switch" annotation (Placement(transformation(extent={{40,-30},{60,-10}})));
   Components.HeatPath diode_heat(p=diode_heat_data, T_start=t_coolant, release=release) if self_heating
@@ -33,9 +35,9 @@ model Chopper "The chopper cell: IGBT, freewheeling diode, wiring, gate drive an
   Components.Coolant coolant(T=t_coolant) if self_heating "Of both"
     annotation (Placement(transformation(extent={{80,-10},{100,10}})));
 
-  output Units.Voltage v_switch = switch.voltage "Collector-emitter voltage";
-  output Units.Current i_switch = switch.current "Collector current";
-  output Units.Voltage v_gate = switch.gate_voltage "Gate-emitter voltage at the terminals";
+  output Units.Voltage v_switch = switch.voltage "Collector-emitter or drain-source voltage";
+  output Units.Current i_switch = switch.current "Collector or drain current";
+  output Units.Voltage v_gate = switch.gate_voltage "Gate voltage at the terminals";
   output Units.Current i_gate = switch.gate_current "Gate current";
   output Units.Voltage v_diode = diode.voltage "Diode voltage, anode to cathode";
   output Units.Current i_diode = diode.current "Diode current";

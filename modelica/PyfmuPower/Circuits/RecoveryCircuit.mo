@@ -1,6 +1,6 @@
 within PyfmuPower.Circuits;
 model RecoveryCircuit "A source behind a damped inductor carries a diode's current, then reverses"
-  parameter Records.Diode diode_data "The diode";
+  parameter Records.Diode diode_data "The diode, unless it is redeclared";
   parameter Records.RecoveryLoop loop_data "Source and inductor";
   parameter Integer order(min=4, max=24) = 8 "Highest cosine mode of the plasma" annotation (Evaluate=true);
   parameter Units.Temperature temperature = 298.15 "Junction temperature";
@@ -8,8 +8,9 @@ model RecoveryCircuit "A source behind a damped inductor carries a diode's curre
 
   Interfaces.RealInput ramp_rate(unit="1/s") "Rate at which the source reverses: 1/ramp time, or 0"
     annotation (Placement(transformation(extent={{-140,-20},{-100,20}})));
-  Components.Diode diode(p=diode_data, order=order, T=temperature, start_current=loop_data.current) "The diode"
-    annotation (Placement(transformation(extent={{-10,-10},{10,10}})));
+  replaceable Components.Diode diode(p=diode_data) constrainedby Interfaces.Rectifier(
+    order=order, T=temperature, start_current=loop_data.current) "The diode"
+    annotation (choicesAllMatching=true, Placement(transformation(extent={{-10,-10},{10,10}})));
   Components.RecoverySource source(p=loop_data, release=release) "Source and inductor"
     annotation (Placement(transformation(extent={{-60,-10},{-40,10}})));
 

@@ -1,16 +1,12 @@
 within PyfmuPower.Components;
 model Diode "PiN diode; it takes its current and gives its voltage, so it needs inductance in series"
-  extends Interfaces.Semiconductor;
+  extends Interfaces.Rectifier;
   import PyfmuPower.Physics.{Avalanche, Junction, Storage};
   import PyfmuPower.Physics.Maths.{positive, positive_slope};
   import PyfmuPower.Physics.Silicon.{Base, PERMITTIVITY, Q, base_at, power_law};
 
   parameter Records.Diode p "The device" annotation (choicesAllMatching=true);
 
-  Interfaces.Pin anode "Anode" annotation (Placement(transformation(extent={{-10,-110},{10,-90}})));
-  Interfaces.Pin cathode "Cathode" annotation (Placement(transformation(extent={{-10,90},{10,110}})));
-  Units.Voltage voltage "Anode to cathode";
-  Units.Current current "Anode to cathode";
   Units.Resistance resistance "d voltage/d current at fixed states";
 
   Units.Voltage v_junction(start=start_junction, fixed=true) "Of the anode junction, without the holes' space charge";
@@ -73,9 +69,6 @@ protected
   Units.Velocity retreat_speed "Of the cathode-side edge";
   Units.Velocity width_rate "Of the plasma";
 equation
-  current = anode.i;
-  anode.i + cathode.i = 0;
-  voltage = anode.v - cathode.v;
   base = base_at(temperature, p.area, p.base_width, p.base_doping,
     p.lifetime*power_law(temperature, p.lifetime_exponent));
   emitter_law = power_law(temperature, p.recombination_exponent);
@@ -119,10 +112,4 @@ equation
   der(v_junction) = displacement/c_junction;
   der(cathode_state) = cathode_rate/cathode_scale;
   der(i_transit) = (hole1 - i_transit)*Junction.transit_rate(base, layer.width);
-
-  annotation (Icon(graphics={
-    Line(points={{0,-90},{0,90}}, color={0,0,255}),
-    Polygon(points={{-40,-30},{40,-30},{0,30},{-40,-30}}, lineColor={0,0,255}),
-    Line(points={{-40,30},{40,30}}, color={0,0,255}),
-    Text(extent={{-190,20},{-50,-20}}, textString="%name")}));
 end Diode;

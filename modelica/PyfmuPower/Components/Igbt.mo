@@ -1,6 +1,6 @@
 within PyfmuPower.Components;
 model Igbt "IGBT; it takes its currents and gives its voltages, so collector and gate need inductance in series"
-  extends Interfaces.Semiconductor;
+  extends Interfaces.Switch(start_gate=-15);
   import PyfmuPower.Physics.{Avalanche, Junction, Storage};
   import Laws = PyfmuPower.Physics.Igbt;
   import PyfmuPower.Physics.Maths.positive;
@@ -8,15 +8,6 @@ model Igbt "IGBT; it takes its currents and gives its voltages, so collector and
 
   parameter Records.Igbt p "The device; a buffer of zero width gives the non-punch-through form"
     annotation (choicesAllMatching=true);
-  parameter Units.Voltage start_gate = -15 "Gate voltage at the start" annotation (Dialog(group="Start"));
-
-  Interfaces.Pin collector "Collector" annotation (Placement(transformation(extent={{-10,90},{10,110}})));
-  Interfaces.Pin gate "Gate" annotation (Placement(transformation(extent={{-110,-10},{-90,10}})));
-  Interfaces.Pin emitter "Emitter" annotation (Placement(transformation(extent={{-10,-110},{10,-90}})));
-  Units.Voltage voltage "Collector to emitter";
-  Units.Voltage gate_voltage "Gate to emitter, at the terminals";
-  Units.Current current "Into the collector";
-  Units.Current gate_current "Into the gate";
 
   Units.Voltage v_junction(start=start_junction, fixed=true) "Of the collector junction";
   Units.Voltage v_blocking(start=start_blocking, fixed=true) "Of the blocking junction, without the holes' space charge";
@@ -68,11 +59,6 @@ protected
   Units.Resistance resistance "Of base and contacts";
   Units.Power stored "Goes into the capacitances";
 equation
-  current = collector.i;
-  gate_current = gate.i;
-  collector.i + gate.i + emitter.i = 0;
-  voltage = collector.v - emitter.v;
-  gate_voltage = gate.v - emitter.v;
   base = base_at(temperature, p.area, p.base_width, p.base_doping,
     p.lifetime*power_law(temperature, p.lifetime_exponent));
 

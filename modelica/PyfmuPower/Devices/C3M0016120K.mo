@@ -37,43 +37,6 @@ package C3M0016120K "C3M0016120K: 1200 V, 115 A SiC MOSFET, fitted to its datash
       leakage_conductance=1e-09);
   end Mosfet;
 
-  record BodyDiode "The diode"
-    extends PyfmuPower.Records.BodyDiode(
-      dies=1.0,
-      threshold_voltage=5.3703,
-      threshold_coefficient=-0.0081994,
-      threshold_rounding=0.36468,
-      barrier_lowering=0.3,
-      transconductance=14.754,
-      transconductance_exponent=0.42972,
-      linear_factor=0.67864,
-      mobility_degradation=0.026373,
-      channel_modulation=0.006938,
-      drift_resistance=0.0040198,
-      drift_exponent=4.0816,
-      series_resistance=0.0004649,
-      gate_resistance=2.7138,
-      gate_capacitance=5.9948e-09,
-      oxide_capacitance=4.9499e-09,
-      neck_capacitance=1.7559e-09,
-      pinch_voltage=9.7617,
-      pinch_ratio=0.12374,
-      residual_capacitance=4.19e-12,
-      output_capacitance=3.4136e-09,
-      punch_through_voltage=788.36,
-      body_voltage=1.8229,
-      body_coefficient=-0.0020122,
-      body_gate_factor=0.24508,
-      body_resistance=0.010717,
-      body_curvature=4.2122,
-      body_exponent=-0.15821,
-      body_lifetime=3.5402e-09,
-      lifetime_exponent=2.0,
-      breakdown_voltage=1560.0,
-      leakage_conductance=1e-09,
-      gate_voltage=-4.0);
-  end BodyDiode;
-
   record SwitchHeat "Heat path of the switch"
     extends PyfmuPower.Records.Ladder(
       resistance={0.029917245004762037, 0.08860822661153896, 0.14046860203525877, 0.011005926348440264, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0},

@@ -37,43 +37,6 @@ package C3M0065100J "C3M0065100J: 1000 V, 21 A SiC MOSFET, fitted to its datashe
       leakage_conductance=1e-09);
   end Mosfet;
 
-  record BodyDiode "The diode"
-    extends PyfmuPower.Records.BodyDiode(
-      dies=1.0,
-      threshold_voltage=5.0741,
-      threshold_coefficient=-0.0076609,
-      threshold_rounding=0.36268,
-      barrier_lowering=0.3,
-      transconductance=2.9539,
-      transconductance_exponent=0.70282,
-      linear_factor=0.72276,
-      mobility_degradation=0.0055097,
-      channel_modulation=0.014878,
-      drift_resistance=0.016643,
-      drift_exponent=3.6838,
-      series_resistance=0.0018295,
-      gate_resistance=3.4978,
-      gate_capacitance=7.5928e-10,
-      oxide_capacitance=7.6686e-10,
-      neck_capacitance=5.0125e-10,
-      pinch_voltage=9.2554,
-      pinch_ratio=0.058761,
-      residual_capacitance=3.418e-12,
-      output_capacitance=9.6751e-10,
-      punch_through_voltage=726.66,
-      body_voltage=1.8359,
-      body_coefficient=-0.00309,
-      body_gate_factor=0.29961,
-      body_resistance=0.037317,
-      body_curvature=5.6586,
-      body_exponent=-0.40768,
-      body_lifetime=2.2679e-09,
-      lifetime_exponent=2.0,
-      breakdown_voltage=1300.0,
-      leakage_conductance=1e-09,
-      gate_voltage=-4.0);
-  end BodyDiode;
-
   record SwitchHeat "Heat path of the switch"
     extends PyfmuPower.Records.Ladder(
       resistance={0.353939254937874, 0.34369751579656355, 0.32184954010548456, 0.09774368916007806, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0},

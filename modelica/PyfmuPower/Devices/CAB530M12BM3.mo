@@ -37,43 +37,6 @@ package CAB530M12BM3 "CAB530M12BM3: 1200 V, 530 A SiC MOSFET, fitted to its data
       leakage_conductance=1e-09);
   end Mosfet;
 
-  record BodyDiode "The diode"
-    extends PyfmuPower.Records.BodyDiode(
-      dies=1.0,
-      threshold_voltage=5.1374,
-      threshold_coefficient=-0.0076837,
-      threshold_rounding=0.6,
-      barrier_lowering=0.3,
-      transconductance=52.456,
-      transconductance_exponent=1.1459,
-      linear_factor=1.5124,
-      mobility_degradation=0.01855,
-      channel_modulation=0.026774,
-      drift_resistance=0.0010933,
-      drift_exponent=3.0111,
-      series_resistance=0.00010641,
-      gate_resistance=3.3138,
-      gate_capacitance=3.8918e-08,
-      oxide_capacitance=2.676e-08,
-      neck_capacitance=1.1368e-08,
-      pinch_voltage=4.9395,
-      pinch_ratio=0.065578,
-      residual_capacitance=5.6693e-11,
-      output_capacitance=2.1089e-08,
-      punch_through_voltage=760.74,
-      body_voltage=1.4769,
-      body_coefficient=-0.0021368,
-      body_gate_factor=0.17873,
-      body_resistance=0.0039996,
-      body_curvature=2.7288,
-      body_exponent=-0.39517,
-      body_lifetime=2.4384e-08,
-      lifetime_exponent=2.0,
-      breakdown_voltage=1560.0,
-      leakage_conductance=1e-09,
-      gate_voltage=-4.0);
-  end BodyDiode;
-
   record SwitchHeat "Heat path of the switch"
     extends PyfmuPower.Records.Ladder(
       resistance={0.0005595493912231129, 0.0012032830106624766, 0.0010449316730429875, 0.003859352161338149, 0.005348531781968679, 0.011182334097199695, 0.013854932907488966, 0.016196077714532717, 0.010806085613065121, 0.0009449216494780935, 0.0, 0.0},

@@ -1,6 +1,7 @@
 within PyfmuPower.Interfaces;
 partial model Semiconductor "What every device has: a Fourier order, a temperature and an optional heat port"
-  parameter Integer order(min=4, max=24) = 8 "Highest cosine mode of the plasma" annotation (Evaluate=true);
+  parameter Integer order(min=4, max=24) = 8 "Highest cosine mode of the plasma, if it has one"
+    annotation (Evaluate=true);
   parameter Boolean useHeatPort = false "Take the temperature from heatPort" annotation (Evaluate=true);
   parameter Units.Temperature T = 298.15 "Junction temperature; with a heat port, the one that the start assumes";
   parameter Units.Current start_current(min=0) = 0 "Current conducted at the start; 0 to start blocking"

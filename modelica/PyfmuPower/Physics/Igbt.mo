@@ -1,6 +1,6 @@
 within PyfmuPower.Physics;
 package Igbt "The IGBT's channel, collector, trenches and capacitances"
-  import PyfmuPower.Physics.Maths.{positive, positive_slope, softplus};
+  import PyfmuPower.Physics.Maths.{positive_slope, softplus};
   import PyfmuPower.Physics.Silicon.{Base, PERMITTIVITY, Q, REFERENCE_TEMPERATURE, SATURATION_VELOCITY, power_law};
 
   constant Units.Voltage THRESHOLD_ROUNDING = 0.1 "Width of the channel's onset";
@@ -22,20 +22,11 @@ package Igbt "The IGBT's channel, collector, trenches and capacitances"
     output Units.Current current "Electrons through the channel";
   protected
     Units.Voltage overdrive "Gate voltage above the threshold";
-    Units.Voltage source "Overdrive at the emitter's end";
-    Units.Voltage drain "Overdrive at the other end";
-    Real gain(unit="A/V2") "Kp";
-    Units.Voltage forward "Positive part of v_drain";
-    Real modulation "Rise of the current with voltage";
   algorithm
     overdrive := v_gate - (p.threshold_voltage + p.threshold_coefficient*(temperature - REFERENCE_TEMPERATURE));
-    source := softplus(overdrive, THRESHOLD_ROUNDING);
-    drain := softplus(overdrive - p.linear_factor*v_drain, THRESHOLD_ROUNDING);
-    gain := p.transconductance*power_law(temperature, p.transconductance_exponent);
-    // The neck between the cells pinches off and takes the rest of the voltage.
-    forward := positive(v_drain, THRESHOLD_ROUNDING);
-    modulation := 1 + p.channel_modulation*forward/(1 + forward/p.shielding_voltage);
-    current := gain/2*(source*source - drain*drain)*modulation/(1 + p.mobility_degradation*source);
+    current := Channel.square_law(p.transconductance*power_law(temperature, p.transconductance_exponent),
+      p.linear_factor, p.mobility_degradation, p.channel_modulation, overdrive, v_drain, THRESHOLD_ROUNDING,
+      p.shielding_voltage);
   end channel_current;
 
   function collector_loss "Recombination in the collector and the field stop"

@@ -1,0 +1,18 @@
+within PyfmuPower.Components;
+model BodyDiode "A MOSFET whose gate is held off; its source is the anode, and it needs inductance in series"
+  extends Interfaces.Rectifier;
+
+  parameter Records.Mosfet p "The device" annotation (choicesAllMatching=true);
+  parameter Units.Voltage gate_voltage = -4 "At which the gate is held";
+
+  MosfetDie die(p=p, start_gate=gate_voltage,
+    start_drain=if start_current > 0 then -p.body_voltage else start_blocked,
+    current=-current, gate_current=holding, temperature=temperature) "The semiconductor";
+protected
+  constant Units.Time HOLDING_TIME = 0.2e-9 "Of the ideal driver that holds the gate";
+  Units.Current holding "From that driver";
+equation
+  holding = p.dies*p.gate_capacitance*(gate_voltage - die.v_gate)/HOLDING_TIME;
+  voltage = -die.voltage;
+  heat = die.heat;
+end BodyDiode;
