@@ -24,6 +24,10 @@ def ringing(edge: str, trace: Trace, noise: float = 0.0, peak_before: float = ma
     turns = _turns(trace, noise, peak_before)
     # The peak that ends an edge is often no part of the free oscillation.
     run = max((_regular(turns[skipped:]) for skipped in range(3)), key=len)
+    if len(run) <= _LEAST_HALF_CYCLES:
+        # A junction's capacitance grows towards 0 V, which makes large swings lopsided, though whole cycles are alike.
+        cycles = len(_regular(turns[::2]))
+        run = turns[: 2 * cycles - 1] if cycles > _LEAST_HALF_CYCLES else run
     frequency = damping = None
     if len(run) > _LEAST_HALF_CYCLES:
         times, values = zip(*run, strict=True)

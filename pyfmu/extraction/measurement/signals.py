@@ -127,7 +127,7 @@ def _current_offset(signals: Signals, edges: list[Transition], notes: list[str])
     still = abs(drift(signals.voltage, start, end)) < 0.035 * _peak(signals.voltage)
     if not signals.current_noise:
         offset = current.at(end)
-        settled = still and abs(current.at(start) - offset) < 0.3 * abs(offset)
+        settled = still and abs(current.at(start) - offset) < 0.1 * abs(offset)
         return offset if abs(offset) > _LARGEST_TAIL * peak and settled else 0.0
     samples = max(len(current.between(start, end).time), 1)
     scatter = signals.current_noise / samples**0.5
