@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from pyfmu.extraction.fit_result import Fit as Fit
     from pyfmu.extraction.measurement import Measurement as Measurement
     from pyfmu.extraction.measurement import measure as measure
+    from pyfmu.extraction.parasitics.result import Parasitics as Parasitics
+    from pyfmu.extraction.parasitics.solve import fit_parasitics as fit_parasitics
     from pyfmu.extraction.static_law_fit import StaticFit as StaticFit
     from pyfmu.extraction.static_law_fit import fit_static as fit_static
     from pyfmu.physics.diode import Diode as Diode
@@ -59,6 +61,8 @@ _MODULES = {
     "extraction.datasheet_fit": ("fit_datasheet",),
     "extraction.fit_result": ("Fit",),
     "extraction.measurement": ("Measurement", "measure"),
+    "extraction.parasitics.result": ("Parasitics",),
+    "extraction.parasitics.solve": ("fit_parasitics",),
     "extraction.static_law_fit": ("StaticFit", "fit_static"),
     "physics.diode": ("Diode",),
     "physics.igbt": ("Igbt",),

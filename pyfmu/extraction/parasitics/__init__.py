@@ -1,0 +1,1 @@
+"""A package's inductances from the impedances between its terminals."""
