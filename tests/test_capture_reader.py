@@ -83,8 +83,11 @@ def test_a_real_keysight_file(shared_data):
     assert capture.channels["1"][0] == -402.01005e-6
 
 
-def test_units_in_headings(tmp_path):
-    capture = read_capture(written(tmp_path, "Time (µs),Vce [kV],Ic_mA\n" + ROWS))
+@pytest.mark.parametrize(
+    "header", ["Time (µs),Vce [kV],Ic_mA", "Time （us）,Vce （kV）,Ic_mA", "Time (us),Vce,Ic_mA\n-,kV,-"]
+)
+def test_units_in_headings(tmp_path, header):
+    capture = read_capture(written(tmp_path, f"{header}\n{ROWS}"))
     assert capture.time * 1e6 == pytest.approx(TIME, abs=1e-15)
     assert capture.channels["Vce"] == pytest.approx(V * 1e3)
     assert capture.channels["Ic_mA"] == pytest.approx(I / 1e3)
@@ -118,6 +121,7 @@ def test_times_with_too_few_digits_are_restored(tmp_path):
         (ROWS.replace(f",{V[40]},", ",,"), "line 41: a cell is empty"),
         (ROWS.replace(f",{V[40]},", ",inf,"), "line 41: 'inf'"),
         ("1e-9,1.5,2.5\n" * 50, "stands still"),
+        ("t,v,i\n,1.5,2.5\n" + ROWS, "has no time"),
         ("Index,CH1,CH2\n" + ROWS, "counts samples"),
         ("f (Hz),CH1,CH2\n" + ROWS, "time should come first"),
         ("X,CH1,CH2,Start,Increment\nSequence,Volt,Volt,0,0\n" + ROWS, "Start and Increment"),

@@ -214,6 +214,7 @@ def test_recovery_rings_with_the_junction_capacitance():
         (changed(IDEAL, vce=np.minimum(V, 640)), "voltage is clipped at 640 V"),
         (changed(noisy := degraded(IDEAL, 0), ic=np.minimum(noisy.channels["ic"], 45)), "current is clipped"),
         (switching(step=20e-9), "sampling is too slow"),
+        (Capture(IDEAL.time * 1e6, IDEAL.channels), "time is not in seconds"),
         (changed(IDEAL, ic=-I), "sign was reversed"),
         (part(IDEAL, end=ON_AT + 0.7 * EDGE), "cut off by the end"),
         (part(IDEAL, end=ON_AT + 1.9 * EDGE), "turn-on at .* is cut off"),

@@ -2,6 +2,7 @@
 
 import logging
 import re
+import unicodedata
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -57,7 +58,7 @@ def read_capture(paths: Sequence[Path]) -> Capture:
 def _read_file(path: Path) -> Capture:
     scope = scope_layout(path)
     columns, lines = _columns(scope)
-    headings = list(scope.headings)
+    headings = [unicodedata.normalize("NFKC", heading) for heading in scope.headings]
     clock = next((k for k, heading in enumerate(headings) if _TIME.match(heading)), 0)
     time, time_heading = columns.pop(clock), headings.pop(clock)
     if scope.clock:

@@ -61,6 +61,8 @@ def _keys_above_numbers(table: Layout, above: list[list[str]]) -> ScopeLayout:
     """Tektronix MSO and DPO, LeCroy, Keysight, and plain tables."""
     keys = {row[0].lower(): row for row in above if len(row) > 1}
     headings = list(table.headings or [""] * len(table.columns))
+    if not headings[0] and all(NUMBER.fullmatch(cell) and not cell.isdecimal() for cell in headings[1:]):
+        raise InputError(f"{table.path}: the first row of numbers has no time")
     if _INDEX.fullmatch(headings[0]):
         if not any(re.match(r"(?i)t(ime)?(?![a-z])", heading) for heading in headings[1:]):
             raise InputError(f"{table.path}: the column {headings[0]!r} counts samples, and there is none of times")

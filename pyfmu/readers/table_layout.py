@@ -177,7 +177,8 @@ def _headings(above: list[tuple[int, str]], separator: str, columns: list[int]) 
             last = tuple(padded[column] for column in columns) if _header_cells(rows[k - 1], separator, columns) else ()
         if last:
             names = _header_cells(rows[k - 1], separator, columns) if k else ()
-            if names and all(names_unit(cell) or not cell or cell[0] in "([" for cell in last):
+            if names and all(names_unit(cell) or cell in ("", "-") or cell[0] in "([" for cell in last):
+                last = tuple("" if cell == "-" else cell for cell in last)
                 return tuple(
                     f"{name} ({unit.strip('()[]')})".removesuffix(" ()") for name, unit in zip(names, last, strict=True)
                 )

@@ -68,7 +68,7 @@ def measure(
     except InputError as error:
         raise InputError(f"{capture.name}: {error}") from None
     notes += [*quality.clipping(signals, events), *quality.slow_sampling(signals, events)]
-    notes += quality.coarse_current(signals, events)
+    notes += [*quality.coarse_current(signals, events), *quality.implausible_times(events)]
 
     freewheel = None
     simulated = SIMULATED_SWITCH.items() <= channels.items() and set(SIMULATED_DIODE.values()) <= set(capture.channels)

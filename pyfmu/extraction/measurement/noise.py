@@ -38,7 +38,7 @@ def _scatter(trace: Trace, lag: int) -> float:
     # Where a scope clips, it hides its noise.
     free = ~np.isin(trace.values[middle], (trace.values.min(), trace.values.max())).all(axis=1)
     variance = variance[free] if free.mean() > 0.25 else variance
-    return 1.14 * float(np.quantile(variance, 0.25)) ** 0.5  # the factor undoes the quartile for white noise
+    return 1.14 * float(np.quantile(variance, 0.25) ** 0.5)  # the factor undoes the quartile for white noise
 
 
 def around(trace: Trace, noise: float, start: float, edge: float, end: float, width: float, noisy: bool) -> Trace:
@@ -77,7 +77,7 @@ def _smoothed(values: Array, noise: Array) -> Array:
         chosen += alive
     # A lone outlier stops the widening only at its own place, where a true feature stops it nearby too.
     neighbours = np.lib.stride_tricks.sliding_window_view(np.pad(chosen, 4, "reflect"), 9)
-    return np.array(estimates)[np.sort(neighbours, axis=1)[:, 4], np.arange(len(values))]
+    return np.asarray(np.array(estimates)[np.sort(neighbours, axis=1)[:, 4], np.arange(len(values))])
 
 
 @cache

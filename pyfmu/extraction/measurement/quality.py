@@ -11,6 +11,7 @@ from pyfmu.quantities import format_quantity
 
 _LEAST_IN_EDGE = 5
 _LEAST_IN_CYCLE = 6
+_LONGEST_EVENT = 2e-3  # s
 _NOISIEST = 0.02  # of the current: the level at which Eoff's window closes
 
 
@@ -45,6 +46,11 @@ def _rails(trace: Trace, noise: float, levels: list[float]) -> Iterator[float]:
         expected = 3 * np.count_nonzero(values == neighbour) + (3 if noise else 0)
         if count > expected and (not steady or noise > abs(neighbour - rail) / 2):
             yield rail
+
+
+def implausible_times(events: list[dict[str, Any]]) -> Iterator[str]:
+    if (shortest := min(event["end_s"] - event["start_s"] for event in events)) > _LONGEST_EVENT:
+        yield f"switching takes {shortest:.3g} s; if time is not in seconds, name its unit in the heading: Time (us)"
 
 
 def coarse_current(signals: Signals, events: list[dict[str, Any]]) -> Iterator[str]:
