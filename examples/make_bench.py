@@ -16,7 +16,8 @@ out.mkdir(parents=True, exist_ok=True)
 truth = pyfmu.Diode(area=2e-5, base_width=110e-6, base_doping=1.2e20, lifetime=0.6e-6, lifetime_exponent=2)
 device, rng = pyfmu.Device(name="made up", diode=truth), np.random.default_rng(0)
 
-bench = f"""# Simulated, with noise. The truth: {truth.area} m2, {truth.base_width} m, {truth.base_doping} m-3, {truth.lifetime} s.
+bench = f"""# Simulated, with noise. The true area is {truth.area} m2, the width {truth.base_width} m,
+# the doping {truth.base_doping} m-3 and the lifetime {truth.lifetime} s.
 name = "example"
 
 [known]

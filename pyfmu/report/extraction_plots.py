@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from pyfmu.extraction.bench.events import FIGURES
 from pyfmu.extraction.bench.result import CurveComparison, EventComparison
@@ -58,6 +59,7 @@ def error_trends(events: Sequence[EventComparison]) -> Figure:
         errors = [each.errors for each in some]
         for axis, (condition, label) in zip(row, _CONDITIONS.items(), strict=True):
             axis.axhspan(-5, 5, color="#eeeeee", zorder=0)
+            axis.set_axisbelow(True)
             places = [getattr(each.event.point, condition) for each in some]
             for key, colour, marker in zip(FIGURES[kind], COLOURS, "osD^v", strict=False):
                 if any(key in each for each in errors):
@@ -112,8 +114,14 @@ def static_curves(curves: Sequence[CurveComparison]) -> Figure:
             axis.plot(entry.voltage[every], entry.values[every] / divisor, "o", ms=4, mfc="none", c=colour, label=label)
             axis.plot(each.voltage, each.values / divisor, color=colour)
         axis.set(title=heading, xlabel="Voltage (V)", ylabel=f"{quantity} ({unit})")
-        axis.set_yscale("linear" if kind == "forward" else "log")
+        if kind != "forward":
+            axis.set_yscale("log")
+            axis.yaxis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
+            if np.ptp(np.log10(axis.get_ylim())) < 2.5:
+                axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         if kind == "capacitance":
-            axis.set_xscale("symlog", linthresh=1)
+            axis.set_xscale("symlog", linthresh=1, linscale=0.3)
+            axis.set_xlim(0, 1.3 * max(each.voltage[-1] for each in some))
+            axis.xaxis.set_major_formatter("{x:g}")
         axis.legend()
     return figure

@@ -15,7 +15,7 @@ from pyfmu.readers.bench_file import BenchFile
 
 _CURRENT_DENSITY = 1.5e6  # A/m², or 150 A/cm²
 _PUNCH_THROUGH = 0.9  # a base's width over that of the depleted layer at breakdown
-_LEAD_DROP = 0.05  # V in the series resistance at the highest current
+_LEAD_DROP = 0.15  # V that may fall across the series resistance at the highest current
 _STATICS = ("reverse", "breakdown", "capacitance")
 
 _STAGES = (
@@ -68,12 +68,16 @@ def diode_unknowns(start: Device, events: Sequence[Event], curves: Sequence[Curv
     spreads |= {"anode_recombination": 6.0, "cathode_recombination": 6.0}
     spreads |= {"lifetime_exponent": 1.2, "recombination_exponent": 1.5}
     kinds = {curve.kind for curve in curves}
-    if "forward" in kinds:
-        spreads |= {"series_resistance": 5.0, "resistance_exponent": 0.8}
     if "reverse" in kinds:
         spreads["generation_ratio"] = 6.0
-    resistance = _LEAD_DROP / _highest_current(events, curves)
-    return [around(start, f"diode.{key}", spread, if_zero=resistance) for key, spread in spreads.items()]
+    unknowns = [around(start, f"diode.{key}", spread) for key, spread in spreads.items()]
+    if "forward" in kinds:
+        assert start.diode
+        # Not a factor: it may well be zero.
+        spread = _LEAD_DROP / _highest_current(events, curves)
+        unknowns.append(Unknown("diode.series_resistance", start.diode.series_resistance, spread, False, 0.0, 100.0))
+        unknowns.append(around(start, "diode.resistance_exponent", 0.8))
+    return unknowns
 
 
 def diode_plan(bench: BenchFile, start: Device, events: Sequence[Event], curves: Sequence[Curve]) -> Plan:

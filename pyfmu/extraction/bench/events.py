@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pyfmu.circuits import figures
+from pyfmu.circuits import figures as switching
 from pyfmu.circuits.system import Array
 from pyfmu.circuits.traces import Trace, UnfinishedError
 from pyfmu.errors import InputError
@@ -27,6 +27,8 @@ FIGURES = {
 _KINDS = {"recovery": ("recovery",), "double_pulse": ("turn_off", "turn_on")}
 _EDGE_BINS, _TAIL_BINS, _SURVEY_BINS = 260, 40, 1000
 _TAIL = {"recovery": 2.0, "turn_off": 25.0, "turn_on": 2.0}  # lengths of the edge that are followed after it
+_ENDS_IN_TAIL = {"recovery": "e_rec_J", "turn_off": "e_off_J"}
+_DRAWS, _TOO_NOISY = 12, 0.12
 _FORGOTTEN = 100e-6  # s; an edge that long ago has left no plasma behind
 
 
@@ -92,26 +94,54 @@ class Event:
 
     @cached_property
     def figures(self) -> dict[str, float]:
-        return self.figures_of(self.measured)
+        """The capture's, without those that its noise leaves in doubt."""
+        return {key: value for key, value in self.figures_of(self.measured).items() if self.scatter[key] < _TOO_NOISY}
+
+    @cached_property
+    def scatter(self) -> dict[str, float]:
+        """How much as much noise again changes each figure, relatively."""
+        rng = np.random.default_rng(0)
+        draws = [
+            self.figures_of({name: rng.normal(values, self.noise[name]) for name, values in self.measured.items()})
+            for _ in range(_DRAWS)
+        ]
+        return {
+            key: math.sqrt(np.mean([(draw.get(key, 0.0) / value - 1) ** 2 for draw in draws]))
+            for key, value in self.figures_of(self.measured).items()
+        }
 
     def figures_of(self, channels: Mapping[str, Array]) -> dict[str, float]:
-        """Those that exist. A window that is still open at the last bin closes there."""
-        time = np.append(self.time, self.edges[-1])
-        closing = "voltage" if self.kind == "turn_on" else "current"
-        traces = {
-            name: Trace(name, time, np.append(values, 0.0 if name == closing else values[-1]))
-            for name, values in channels.items()
-        }
+        """Those that exist."""
+        traces = self._traces(channels)
         try:
-            if self.kind == "recovery":
-                found = figures.recovery(traces["voltage"], traces["current"]).figures
-            else:
-                high = float(np.median(np.sort(self.measured.get("gate", time))[-10:]))
-                edge = figures.Edge(traces["voltage"], traces["current"], traces.get("gate"), *self.point[:2], high)
-                found = (figures.turn_off if self.kind == "turn_off" else figures.turn_on)(edge).figures
+            found = self._analysed(traces).figures
+            if key := _ENDS_IN_TAIL.get(self.kind):
+                # Where a flat tail crosses 2 % is a matter of chance, so all energies end where the capture's does.
+                start = traces["voltage"].falls_to(0.0) if self.kind == "recovery" else self._window.start
+                found[key] = (traces["voltage"] * traces["current"]).integral(start, self._window.end)
         except UnfinishedError:
             return {}
         return {key: value for key in FIGURES[self.kind] if (value := found[key]) and value > 0}
+
+    @cached_property
+    def _window(self) -> switching.Event:
+        return self._analysed(self._traces(self.measured))
+
+    def _traces(self, channels: Mapping[str, Array]) -> Channels:
+        """A window that is still open at the last bin closes there."""
+        time = np.append(self.time, self.edges[-1])
+        closing = "voltage" if self.kind == "turn_on" else "current"
+        return {
+            name: Trace(name, time, np.append(values, 0.0 if name == closing else values[-1]))
+            for name, values in channels.items()
+        }
+
+    def _analysed(self, traces: Channels) -> switching.Event:
+        if self.kind == "recovery":
+            return switching.recovery(traces["voltage"], traces["current"])
+        gate_on = float(np.sort(self.measured["gate"])[-5]) if "gate" in traces else 0.0
+        edge = switching.Edge(traces["voltage"], traces["current"], traces.get("gate"), *self.point[:2], gate_on)
+        return (switching.turn_off if self.kind == "turn_off" else switching.turn_on)(edge)
 
 
 def bench_events(bench: BenchFile) -> list[Event]:
@@ -133,7 +163,7 @@ def bench_events(bench: BenchFile) -> list[Event]:
                 events.append(_event(len(events), capture, entry, row, channels, room, since))
             except UnfinishedError as error:
                 raise InputError(
-                    f"{entry.files[0]}: the event at {row['time_s']:.4g} s is not whole: {error}"
+                    f"{entry.files[0]}: the event at {row['time_s']:.4g} s cannot be used: {error}"
                 ) from None
     return events
 
@@ -198,8 +228,8 @@ def _event(
         measured={name: binned(trace, edges) for name, trace in channels.items()},
         noise={name: _noise(trace.values) / np.sqrt(counts) for name, trace in channels.items()},
     )
-    if not event.figures.keys() >= set(FIGURES[kind][: 4 if kind == "recovery" else 1]):
-        raise UnfinishedError("its figures cannot be read")
+    if not event.figures.keys() >= ({"i_rm_A", "q_rr_C", "v_rm_V"} if kind == "recovery" else {FIGURES[kind][0]}):
+        raise UnfinishedError("its figures are lost in the noise")
     return replace(event, inductance=inductance)
 
 

@@ -104,9 +104,8 @@ def _judged(
 
     remarks = [f"The fit is {quality}.", *(f"Note: {note}." for note in notes)]
     device = verdict.documented(device, bench, events, list(found), remarks)
-    device = replace(
-        device, description=device.description or "PiN diode, extracted from bench data" * (not device.igbt)
-    )
+    if not bench.device:
+        device = replace(device, description="PiN diode, extracted from bench data")
     law = next((junction_law(each.voltage, each.values) for each in bench.curves if each.kind == "capacitance"), None)
     skew = values["bench.current_skew"] if events else None
     unclear = ambiguities(unknowns, solution.covariance, shown.get)

@@ -25,11 +25,13 @@ _BREAKDOWN_ERROR = 0.1
 _FIGURE_ERRORS = {"q_rr_C": 0.03, "t_rr_s": 0.03, "i_rm_A": 0.03, "v_rm_V": 0.06, "e_on_J": 0.06, "i_peak_A": 0.05}
 _FIGURE_ERRORS |= {"e_off_J": 0.06, "t_d_off_s": 0.04, "dv_dt_off_V_per_s": 0.08, "v_peak_V": 0.04}
 _OF_FULL_SCALE, _OF_VALUE = 0.005, 0.02
+_AFTER_IRM = 2.5  # against drift-diffusion, VRM is that much further off than IRM
 _TIMING = 0.004  # share of the edge's length by which a slope may be early or late
 
 _INDEPENDENT = 4  # errors in one curve, or in one part of a waveform
 _HIDDEN = 2.0  # the model's error over what the fit leaves of it
-_LEAST_SCALE = {"waveform": 0.1, "curve": 0.5, "figure": 1.0}
+# A fit hides most of a smooth error, so a close one does not prove the model better than this.
+_LEAST_SCALE = {"waveform": 0.5, "curve": 0.5, "figure": 1.0}
 
 
 class Block(NamedTuple):
@@ -61,9 +63,9 @@ class Block(NamedTuple):
         return np.asarray(matrix / np.outer(self.sigma(scale), self.sigma(scale)))
 
 
-def _single(tag: str, model: float | None, measured: float, error: float) -> Block:
+def _single(tag: str, model: float | None, measured: float, error: float, noise: float = 0.0) -> Block:
     difference = math.log(model / measured) if model and model > 0 else math.nan
-    return Block(tag, "figure", np.array([difference]), np.array([error]), np.zeros(1))
+    return Block(tag, "figure", np.array([difference]), np.array([error]), np.array([noise]))
 
 
 _Source: TypeAlias = Event | Curve | float
@@ -128,8 +130,9 @@ class Misfit:
             difference = simulated[name] - measured
             for part, bins in (("edge", slice(event.split)), ("after", slice(event.split, None))):
                 tag = f"{event.kind}.{name}.{part}"
-                yield Block(tag, "waveform", difference[bins], expected[bins], event.noise[name][bins])
+                doubt = _AFTER_IRM if (event.kind, part) == ("recovery", "after") else 1.0
+                yield Block(tag, "waveform", difference[bins], doubt * expected[bins], event.noise[name][bins])
         figures = event.figures_of(simulated)
         for key, figure in event.figures.items():
             if key in _FIGURE_ERRORS:
-                yield _single(f"{event.kind}.{key}", figures.get(key), figure, _FIGURE_ERRORS[key])
+                yield _single(f"{event.kind}.{key}", figures.get(key), figure, _FIGURE_ERRORS[key], event.scatter[key])

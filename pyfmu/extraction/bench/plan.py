@@ -9,10 +9,11 @@ from pyfmu.devices import Device
 from pyfmu.extraction.bench.curves import Curve
 from pyfmu.extraction.bench.events import Event
 from pyfmu.extraction.least_squares import Unknown
-from pyfmu.physics.declarations import Variable
+from pyfmu.physics.declarations import Parameters, Variable
 from pyfmu.physics.wiring import Wiring
 from pyfmu.readers.bench_file import BenchFile
 
+_LAWS = ("exponent", "coefficient")
 _TEMPERATURE_SPAN = 20.0  # K; over less, temperature laws are not fitted
 
 
@@ -36,14 +37,15 @@ class Plan(NamedTuple):
 
 def declaration(device: Device, name: str) -> Variable:
     table, key = name.split(".")
-    return next(variable for variable in getattr(device, table).declared() if variable.name == key)
+    record: Parameters = getattr(device, table)
+    return next(variable for variable in record.declared() if variable.name == key)
 
 
 def around(device: Device, name: str, spread: float, if_zero: float = 0.0) -> Unknown:
     """Centred on the device's value. The spread is a factor, except for exponents and coefficients."""
     table, key = name.split(".")
     variable, value = declaration(device, name), getattr(getattr(device, table), key)
-    linear = key.endswith(("exponent", "coefficient"))
+    linear = key.endswith(_LAWS)
     return Unknown(name, value if linear else value or if_zero, spread, not linear, variable.low, variable.high)
 
 
@@ -64,7 +66,7 @@ def planned(
     doubted += [Unknown("bench.capacitance_gain", 1.0, 1.03), Unknown("bench.temperature", 0.0, 2.0, False)]
     for unknown in unknowns:
         if unknown.name not in bench.known:
-            (fitted if unknown.logarithmic or has_laws else doubted).append(unknown)
+            (fitted if has_laws or not unknown.name.endswith(_LAWS) else doubted).append(unknown)
     if least := min((curve.values.min() for curve in curves if curve.kind == "capacitance"), default=0.0):
         fitted.append(Unknown("bench.parallel_capacitance", 0.0, 0.05 * least, False, low=0.0))
     if events:

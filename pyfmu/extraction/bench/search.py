@@ -15,10 +15,10 @@ from pyfmu.extraction.least_squares import Unknown, Values, cost, minimise
 
 _log = logging.getLogger("pyfmu")
 
-_PASSES, _STAGE_ROUNDS, _POLISH_ROUNDS, _REWEIGHINGS = 3, 2, 8, 2
+_PASSES, _STAGE_ROUNDS, _POLISH_ROUNDS = 3, 2, 8
 _SETTLED = 0.05  # spreads
 _CLOSE = 0.3  # mean square of the differences over the model's expected errors; a fit this close needs no restart
-STEPS = 2 + _REWEIGHINGS
+STEPS = 3
 
 
 def best_values(misfit: Misfit, plan: Plan, tick: Callable[[], None]) -> dict[str, float]:
@@ -37,10 +37,10 @@ def best_values(misfit: Misfit, plan: Plan, tick: Callable[[], None]) -> dict[st
         other = _improved(misfit, plan.fitted, _staged(misfit, plan, moved), _POLISH_ROUNDS)
         values = min(values, other, key=partial(_cost, misfit, plan))
     tick()
-    for _ in range(_REWEIGHINGS):
-        misfit.reweigh(values)
-        values = _improved(misfit, plan.fitted, values, _POLISH_ROUNDS // 2)
-        tick()
+    misfit.reweigh(values)
+    # Most of the cost is noise by now, so what is left to gain is a small share of it.
+    values = _improved(misfit, plan.fitted, values, _POLISH_ROUNDS, patience=20)
+    tick()
     return values
 
 
@@ -65,12 +65,18 @@ def _after(misfit: Misfit, plan: Plan, stage: Stage, values: dict[str, float]) -
 
 
 def _improved(
-    misfit: Misfit, unknowns: Sequence[Unknown], values: dict[str, float], rounds: int, data: Sequence[str] = ("*",)
+    misfit: Misfit,
+    unknowns: Sequence[Unknown],
+    values: dict[str, float],
+    rounds: int,
+    data: Sequence[str] = ("*",),
+    patience: float = 1.0,
 ) -> dict[str, float]:
     if not unknowns or not len(misfit.residuals([values], data)[0]):
         return values
     nudges = np.array([nudge(unknown) for unknown in unknowns])
-    return minimise(partial(misfit.residuals, patterns=data), unknowns, values, rounds, nudges).values
+    residuals = partial(misfit.residuals, patterns=data)
+    return minimise(residuals, unknowns, values, rounds, nudges, patience=patience).values
 
 
 def aligned(misfit: Misfit, conditions: Sequence[Unknown], values: Values) -> dict[str, float]:
@@ -87,7 +93,8 @@ def _cost(misfit: Misfit, plan: Plan, values: Values) -> float:
 def _mean_square(misfit: Misfit, values: Values) -> float:
     """NaN if something cannot be simulated."""
     blocks = [block for block, _ in misfit.blocks(values)]
-    return float(np.mean([np.mean(each.difference**2 / (each.expected**2 + each.noise**2)) for each in blocks]))
+    excess = [(each.difference**2 - each.noise**2) / (each.expected**2 + each.noise**2) for each in blocks]
+    return float(np.mean([each.mean() for each in excess]))
 
 
 def final_covariance(misfit: Misfit, plan: Plan, values: Values) -> Array:

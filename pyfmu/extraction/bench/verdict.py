@@ -62,7 +62,7 @@ def documented(
     """With its `source` and the range in which it was checked."""
     known = [name.removeprefix(f"{bench.part}.") for name in bench.known]
     source = [
-        f"Extracted by pyfmu-power from {bench.path.name} ({len(events)} switching events, {len(bench.curves)} curves).",
+        f"Extracted by pyfmu-power from {bench.path.name}; events: {len(events)}, curves: {len(bench.curves)}.",
         *remarks,
         f"Fitted: {', '.join(fitted) or 'nothing'}.",
         *([f"Given: {', '.join(known)}."] if known else []),
@@ -72,6 +72,8 @@ def documented(
 
 
 def _checked(device: Device, bench: BenchFile, events: Sequence[EventComparison]) -> Checked:
+    """A held-out event counts if the model holds there."""
+    events = [each for each in events if not misses([each], [], hold_out=True)]
     points = [each.event.point for each in events]
     drives = [each.event.entry.circuit for each in events if each.event.kind != "recovery"]
     spans = {
@@ -84,7 +86,7 @@ def _checked(device: Device, bench: BenchFile, events: Sequence[EventComparison]
     ends = {"min": min, "max": max}
     return Checked(
         **{
-            f"{key}_{end}": float(f"{pick(span):.4g}")
+            f"{key}_{end}": float(f"{pick(span):.5g}")
             for key, span in spans.items()
             if span
             for end, pick in ends.items()
