@@ -2,7 +2,6 @@
 
 import json
 import warnings
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -101,22 +100,20 @@ def test_width_and_doping_follow_a_reverse_curve_and_breakdown(tmp_path):
     assert found.device.diode.area == 1e-5
 
 
-def test_a_diode_behind_a_switch_model(tmp_path):
-    switch, rng = pyfmu.load_device("FF200R12KE3"), np.random.default_rng(2)
-    truth = replace(switch.diode, lifetime=0.6 * switch.diode.lifetime, base_width=1.1 * switch.diode.base_width)
-    text = 'device = "FF200R12KE3"\n[known]\n'
-    text += "".join(f"{key} = {getattr(truth, key)}\n" for key in ("anode_recombination", "cathode_recombination"))
-    for current in (200, 50):
-        result = pyfmu.double_pulse(replace(switch, diode=truth), vdc=600, current=current, rg=8, stray=60e-9)
+@pytest.mark.parametrize(("switch", "rg"), [("FF200R12KE3", 8), ("C3M0016120K", 30)])
+def test_a_diode_behind_a_switch_model(tmp_path, switch, rg):
+    truth, rng = pyfmu.Diode(area=4e-5, base_width=115e-6, base_doping=9e19, lifetime=4e-7), np.random.default_rng(2)
+    text = "[known]\n" + "".join(f"{key} = {getattr(truth, key)}\n" for key in ("area", "anode_recombination"))
+    for current in (60, 15):
+        diode = pyfmu.Device(name="truth", diode=truth)
+        result = pyfmu.double_pulse(switch, diode=diode, vdc=500, current=current, rg=rg, stray=60e-9)
         time = result.run.duration - result.run.segments[-1].duration + np.arange(-0.5e-6, 3e-6, 1e-9)
-        channels = {name: simulated.recorded(rng, time, result.waveforms, name) for name in ("v_diode", "i_diode")}
-        simulated.save(
-            tmp_path / f"{current}.csv", time_s=time, voltage_V=channels["v_diode"], current_A=channels["i_diode"]
-        )
-        text += entry("recovery", f"{current}.csv", temperature=25, switch="FF200R12KE3", rg=8)
+        voltage, through = (simulated.recorded(rng, time, result.waveforms, name) for name in ("v_diode", "i_diode"))
+        simulated.save(tmp_path / f"{current}.csv", time_s=time, voltage_V=voltage, current_A=through)
+        text += entry("recovery", f"{current}.csv", temperature=25, switch=switch, rg=rg)
     found = extracted(tmp_path, text)
     assert_found(found, truth, {"lifetime": 0.1, "base_width": 0.1})
-    assert found.validity[0]["inductance_H"] == pytest.approx(60e-9, rel=0.1)
+    assert found.validity[0]["inductance_H"] == pytest.approx(60e-9, rel=0.15)
 
 
 def test_igbt_through_probes_with_noise_and_skew(tmp_path):

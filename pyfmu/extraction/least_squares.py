@@ -59,12 +59,10 @@ def minimise(
     rounds: int,
     nudge: float | Array,
     on_round: Callable[[], None] = lambda: None,
-    patience: float = 1.0,
 ) -> Solution:
     """Vary `unknowns` from `start`, which also holds whatever else `residuals` needs.
 
     Each of at most `rounds` takes one Jacobian, by differences of `nudge` spreads, and several steps on it.
-    `patience` divides the least gain in cost that is worth going on for.
     """
     low, high = np.array([unknown.bounds() for unknown in unknowns]).T
 
@@ -99,10 +97,10 @@ def minimise(
             step = trials[best] - z
             jacobian += np.outer(np.nan_to_num(outcomes[best] - error - jacobian @ step), step) / (step @ step)
             z, error, damping = trials[best], outcomes[best], max(dampings[best], 0.1)
-            if patience * gain < 0.005 * before:
+            if gain < 0.005 * before:
                 break
         on_round()
-        if patience * (before - cost(error, z)) < 0.003 * before:
+        if before - cost(error, z) < 0.003 * before:
             break
     covariance = np.linalg.inv(weighted.T @ weighted + np.eye(len(z)))
     return Solution(values(z), cost(error, z), np.asarray(covariance, float))

@@ -9,6 +9,7 @@ import numpy as np
 
 from pyfmu.circuits.system import Array
 from pyfmu.extraction.bench.misfit import Misfit
+from pyfmu.extraction.bench.model import is_device_key
 from pyfmu.extraction.bench.plan import Plan, Stage, nudge
 from pyfmu.extraction.bench.uncertainty import covariance
 from pyfmu.extraction.least_squares import Unknown, Values, cost, minimise
@@ -18,6 +19,7 @@ _log = logging.getLogger("pyfmu")
 _PASSES, _STAGE_ROUNDS, _POLISH_ROUNDS = 3, 2, 8
 _SETTLED = 0.05  # spreads
 _CLOSE = 0.3  # mean square of the differences over the model's expected errors; a fit this close needs no restart
+_VALLEYS = 12
 STEPS = 3
 
 
@@ -38,8 +40,7 @@ def best_values(misfit: Misfit, plan: Plan, tick: Callable[[], None]) -> dict[st
         values = min(values, other, key=partial(_cost, misfit, plan))
     tick()
     misfit.reweigh(values)
-    # Most of the cost is noise by now, so what is left to gain is a small share of it.
-    values = _improved(misfit, plan.fitted, values, _POLISH_ROUNDS, patience=20)
+    values = _improved(misfit, plan.fitted, values, _POLISH_ROUNDS)
     tick()
     return values
 
@@ -70,13 +71,12 @@ def _improved(
     values: dict[str, float],
     rounds: int,
     data: Sequence[str] = ("*",),
-    patience: float = 1.0,
 ) -> dict[str, float]:
     if not unknowns or not len(misfit.residuals([values], data)[0]):
         return values
     nudges = np.array([nudge(unknown) for unknown in unknowns])
     residuals = partial(misfit.residuals, patterns=data)
-    return minimise(residuals, unknowns, values, rounds, nudges, patience=patience).values
+    return minimise(residuals, unknowns, values, rounds, nudges).values
 
 
 def aligned(misfit: Misfit, conditions: Sequence[Unknown], values: Values) -> dict[str, float]:
@@ -106,4 +106,25 @@ def final_covariance(misfit: Misfit, plan: Plan, values: Values) -> Array:
         below, above = misfit.residuals([{**values, unknown.name: end} for end in ends])
         columns.append(np.nan_to_num(above - below) / (unknown.offset(ends[1]) - unknown.offset(ends[0])))
     correlations = [block.correlation(max(scale, block.observed_scale())) for block, scale in misfit.blocks(values)]
-    return covariance(np.array(columns).T, correlations, len(plan.fitted))
+    jacobian, free = np.array(columns).T, len(plan.fitted)
+    if free:
+        jacobian[:, :free] = _along_valleys(misfit, plan.fitted, values, jacobian[:, :free])
+    return covariance(jacobian, correlations, free)
+
+
+def _along_valleys(misfit: Misfit, unknowns: Sequence[Unknown], values: Values, jacobian: Array) -> Array:
+    """The Jacobian, measured again along the directions in which the device is least certain.
+
+    There its columns nearly cancel, so that their own errors would pass for information.
+    """
+    curvatures, directions = np.linalg.eigh(jacobian.T @ jacobian + np.eye(len(unknowns)))
+    of_device = (directions[[is_device_key(each.name) for each in unknowns]] ** 2).sum(axis=0)
+    offsets = np.array([each.offset(values[each.name]) for each in unknowns])
+    for k in np.argsort(-of_device / curvatures)[:_VALLEYS]:
+        step = directions[:, k] * min(2 / curvatures[k] ** 0.5, 0.5)
+        trials = [{u.name: u.value(z) for u, z in zip(unknowns, offsets + s * step, strict=True)} for s in (-1, 1)]
+        taken = np.array([each.offset(trials[1][each.name]) - each.offset(trials[0][each.name]) for each in unknowns])
+        below, above = misfit.residuals([{**values, **trial} for trial in trials])
+        if taken @ step > step @ step:  # unless a bound has cut most of it off
+            jacobian = jacobian + np.outer(np.nan_to_num(above - below - jacobian @ taken), step) / (taken @ step)
+    return jacobian
