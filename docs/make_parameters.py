@@ -6,6 +6,7 @@ from pathlib import Path
 from pyfmu.devices.device_file import TABLES
 from pyfmu.devices.heat_path import LAYER_NUMBERS, MATERIALS, PATH_LISTS, PATH_NUMBERS
 from pyfmu.files import write_file
+from pyfmu.physics.bridge import BridgeWiring
 from pyfmu.physics.declarations import Parameters, Variable
 from pyfmu.physics.wiring import Wiring
 from pyfmu.quantities import shown_unit
@@ -43,6 +44,8 @@ def page() -> str:
         "## Wiring",
         "Not part of a device file: set these with `--wiring KEY=VALUE`, or `Wiring(...)` in Python.",
         _table(Wiring.declared()),
+        "The [half-bridge](half-bridge.md) takes these too:",
+        _table(BridgeWiring.declared()[len(Wiring.declared()) :]),
     ]
     return "\n\n".join(blocks) + "\n"
 

@@ -7,7 +7,7 @@ import pytest
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
-@pytest.mark.parametrize("name", ["double_pulse", "pulse_train"])
+@pytest.mark.parametrize("name", ["double_pulse", "pulse_train", "sic_module"])
 def test_example_writes_its_report(name, tmp_path):
     subprocess.run([sys.executable, EXAMPLES / f"{name}.py", tmp_path], check=True, capture_output=True)
     assert "<img" in (tmp_path / "report.html").read_text("utf-8")

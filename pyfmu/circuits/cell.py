@@ -1,4 +1,4 @@
-"""Putting a device into the chopper cell."""
+"""Putting a device into a cell."""
 
 from dataclasses import replace
 
@@ -6,14 +6,16 @@ from pyfmu.circuits.system import Groups
 from pyfmu.devices.device import Device
 from pyfmu.devices.heat_path import HeatPath
 from pyfmu.errors import InputError
+from pyfmu.physics.bridge import BridgeWiring
 from pyfmu.physics.heat import Ladder
+from pyfmu.physics.module import Module
 from pyfmu.physics.wiring import Wiring
 
 _FIXED_TEMPERATURE = Ladder.of([1e-12], [1e12])
 
 
 def cell_parameters(device: Device, wiring: Wiring = Wiring(), diode: Device | None = None) -> Groups:
-    """The parameters of a `Chopper`. The freewheeling diode is that of `diode` if given, else the device's own."""
+    """The parameters of a chopper or, for a `BridgeWiring`, a half-bridge. The diode is `diode`'s if that is given."""
     diode = diode or device
     freewheel = diode.freewheel(wiring.gate_voltage_off)
     if device.switch is None:
@@ -21,7 +23,9 @@ def cell_parameters(device: Device, wiring: Wiring = Wiring(), diode: Device | N
     if freewheel is None:
         raise InputError(f"{diode.name} has no [diode] or [schottky] table; name a device that has one as the diode")
     package, module = device.package, device.module
-    loop, gate = (module.between("d", "s"), module.between("g2", "k2")) if module else (0.0, 0.0)
+    bridge = isinstance(wiring, BridgeWiring)
+    # The chopper has no terminals of its own, so it takes the module's two loops whole.
+    loop, gate = (module.between("d", "s"), module.between("g2", "k2")) if module and not bridge else (0.0, 0.0)
     return {
         "switch": device.switch,
         "diode": freewheel,
@@ -31,6 +35,7 @@ def cell_parameters(device: Device, wiring: Wiring = Wiring(), diode: Device | N
             gate_inductance=wiring.gate_inductance + package.gate_inductance + gate,
             emitter_inductance=wiring.emitter_inductance + package.emitter_inductance,
         ),
+        **({"module": module or Module()} if bridge else {}),
         "switch_heat": _ladder(device.switch_heat),
         "diode_heat": _ladder(diode.freewheel_heat),
     }

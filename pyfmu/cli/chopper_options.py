@@ -7,11 +7,12 @@ from pyfmu.circuits.figures import WINDOWS
 from pyfmu.cli import options
 from pyfmu.devices.device import SHORTHANDS
 from pyfmu.errors import InputError
-from pyfmu.physics.wiring import Wiring
+from pyfmu.physics.bridge import BridgeWiring
 from pyfmu.quantities import format_quantity, parse_quantity
+from pyfmu.studies.bench import CELLS
 from pyfmu.text import suggestion
 
-_WIRING = {variable.name: variable for variable in Wiring.declared()}
+_WIRING = {variable.name: variable for variable in BridgeWiring.declared()}
 _WIRING_FLAGS = (
     "gate_inductance",
     "emitter_inductance",
@@ -22,7 +23,7 @@ _WIRING_FLAGS = (
     "load_capacitance",
 )
 _PASSED = (
-    *("vdc", "current", *SHORTHANDS, "temp", "diode"),
+    *("vdc", "current", *SHORTHANDS, "temp", "diode", "cell"),
     *("engine", "order", "self_heating", "windows", "off_time", "on_time", "tolerance"),
 )
 
@@ -40,6 +41,8 @@ def configure(parser: ArgumentParser, *, many: bool) -> None:
     options.add_quantity(group, "--temp", "degC", "coolant and starting junction temperature (default 25)", many=many)
 
     group = parser.add_argument_group("wiring")
+    meaning = "a switch and a diode (the default), or both switches with the module's terminals and baseplate"
+    group.add_argument("--cell", type=str.lower, choices=list(CELLS), help=meaning)
     for key in _WIRING_FLAGS:
         options.add_quantity(group, _flag(key), _WIRING[key].unit, _meaning(key))
     others = ", ".join(key for key in _WIRING if key not in (*_WIRING_FLAGS, *SHORTHANDS.values()))

@@ -1,5 +1,6 @@
 """The reference engine: the equations on plain floats under SciPy. Slow, and it shares no numerics with the kernel."""
 
+import itertools
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -11,7 +12,9 @@ from pyfmu.circuits.system import Array, Run, Waveforms
 from pyfmu.errors import SimulationError
 
 _TIGHTER = 0.03  # SciPy bounds the mean error over the states, the kernel the largest
-_SETTLING_TIME = 0.1  # s; far beyond any electrical time constant
+_MOST_EVALUATIONS = 1_000_000  # in one segment; a switching edge takes about 20,000
+_SETTLING_TOLERANCE = 1e-3
+_SETTLING_TIME = 0.01  # s; far beyond any electrical time constant
 
 
 def solve(run: Run) -> Waveforms:
@@ -20,7 +23,11 @@ def solve(run: Run) -> Waveforms:
     scales: Array = np.array(system.scales(p))
 
     def integrate(z: Array, inputs: Sequence[float], start: float, duration: float, settling: bool) -> Any:
-        def rates(_: float, z: Array) -> Array:
+        evaluations = itertools.count()
+
+        def rates(t: float, z: Array) -> Array:
+            if next(evaluations) > _MOST_EVALUATIONS:
+                raise SimulationError(f"the reference engine stalled at {start + t:.6g} s")
             try:
                 return np.divide(system.evaluate(p, (z * scales).tolist(), inputs, settling)[0], scales)
             except (ArithmeticError, ValueError):
@@ -28,13 +35,14 @@ def solve(run: Run) -> Waveforms:
 
         def jacobian(t: float, z: Array) -> Array:
             # SciPy's own differences pick increments that drown in rounding for the states that are near zero.
-            at, steps = rates(t, z), 1e-8 * (1 + np.abs(z))
-            return np.array([(rates(t, z + nudge) - at) / nudge.sum() for nudge in np.diag(steps)]).T
+            nudges = np.diag(1e-5 * (1 + np.abs(z)))
+            return np.array([(rates(t, z + nudge) - rates(t, z - nudge)) / (2 * nudge.sum()) for nudge in nudges]).T
 
-        tolerance = run.tolerance * _TIGHTER
+        # Only the end of the settling matters, and BDF would keep a lightly damped loop ringing on the way there.
+        method, tolerance = ("Radau", _SETTLING_TOLERANCE) if settling else ("BDF", run.tolerance * _TIGHTER)
         try:
             solution = solve_ivp(
-                rates, (0, duration), z, "BDF", jac=jacobian, rtol=tolerance, atol=tolerance, first_step=1e-13
+                rates, (0, duration), z, method, jac=jacobian, rtol=tolerance, atol=tolerance, first_step=1e-13
             )
         except ValueError as error:
             raise SimulationError(f"the reference engine failed after {start:.6g} s: {error}") from error

@@ -112,7 +112,7 @@ def _base(p: Igbt, temperature: Scalar) -> Base:
     return base_at(temperature, p.area, p.base_width, p.base_doping, lifetime)
 
 
-def threshold(p: Igbt, temperature: Scalar) -> Scalar:
+def threshold(p: Igbt, temperature: Scalar, v_drain: Scalar = 0.0) -> Scalar:
     return p.threshold_voltage + p.threshold_coefficient * (temperature - REFERENCE_TEMPERATURE)
 
 

@@ -136,16 +136,23 @@ class Voltages(NamedTuple):
 def mesh_voltages(p: Wiring, states: Sequence[Scalar], v: Voltages, bus_voltage: Scalar) -> list[Scalar]:
     """What is left across the inductances of the power, gate, damping and snubber loops."""
     i_switch, i_gate, i_damping, i_snubber, v_snubber, _, _, drive, _ = states
-    driver = p.gate_voltage_off + drive * (p.gate_voltage_on - p.gate_voltage_off)
-    gate_resistance = p.gate_resistance_off + drive * (p.gate_resistance_on - p.gate_resistance_off)
+    v_driver, gate_resistance = driver(p, drive)
     supply = bus_voltage - p.bus_resistance * (i_switch + i_snubber) + v.diode
     emitter_drop = p.emitter_resistance * (i_switch + i_gate)
     return [
         supply - v.switch - emitter_drop,
-        driver - gate_resistance * i_gate - v.gate - emitter_drop,
+        v_driver - gate_resistance * i_gate - v.gate - emitter_drop,
         -damping_resistance(p) * i_damping,
         where(p.snubber_capacitance > 0, supply - v_snubber - p.snubber_resistance * i_snubber, 0.0),
     ]
+
+
+def driver(p: Wiring, drive: Scalar) -> tuple[Scalar, Scalar]:
+    """The driver's voltage and the gate resistor, on their way from off to on."""
+    return (
+        p.gate_voltage_off + drive * (p.gate_voltage_on - p.gate_voltage_off),
+        p.gate_resistance_off + drive * (p.gate_resistance_on - p.gate_resistance_off),
+    )
 
 
 def rates(

@@ -25,11 +25,12 @@ class Panel(NamedTuple):
 _PANELS = (
     Panel("Voltage", "V", ("v_switch", "v_diode")),
     Panel("Current", "A", ("i_switch", "i_diode")),
-    Panel("Gate voltage", "V", ("v_gate",)),
+    Panel("Baseplate", "A", ("i_baseplate",)),
+    Panel("Gate voltage", "V", ("v_gate", "v_gate_idle")),
     Panel("Heat", "W", ("heat_switch", "heat_diode")),
 )
 _TEMPERATURES = Panel("Junction temperature", "degC", ("t_j_switch", "t_j_diode"))
-_COLOURS = {"switch": BLUE, "diode": RED, "gate": GREEN}
+_COLOURS = {"switch": BLUE, "diode": RED, "gate": GREEN, "idle": RED, "baseplate": GREEN}
 _LEAST_TEMPERATURE_RANGE = 1.0  # K; so that rounding errors are not magnified
 
 

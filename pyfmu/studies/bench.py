@@ -1,18 +1,21 @@
 """What the double pulse and the pulse train share: a checked cell, and the edges in its waveforms."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass
 from typing import TypeAlias
 
 from pyfmu.circuits.cell import cell_parameters
 from pyfmu.circuits.chopper import Chopper
 from pyfmu.circuits.figures import Edge
+from pyfmu.circuits.half_bridge import HalfBridge
+from pyfmu.circuits.switched_cell import SwitchedCell
 from pyfmu.circuits.system import Groups, Run, Segment, Waveforms
 from pyfmu.circuits.traces import Trace
 from pyfmu.devices import Device, load_device
 from pyfmu.devices.catalogue import DeviceLike
 from pyfmu.devices.device import SHORTHANDS, UsualCircuit
 from pyfmu.errors import InputError
+from pyfmu.physics.bridge import BridgeWiring
 from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.physics.wiring import Wiring
 from pyfmu.studies.checks import check_cell, check_options, check_range
@@ -22,20 +25,28 @@ WiringLike: TypeAlias = Wiring | Mapping[str, float] | None
 """A whole wiring, or changes to the device's usual circuit."""
 
 
-def chosen_wiring(device: Device, wiring: WiringLike, **shorthands: float | None) -> Wiring:
+CELLS: dict[str, type[Wiring]] = {"chopper": Wiring, "half-bridge": BridgeWiring}
+
+
+def chosen_wiring(device: Device, wiring: WiringLike, cell: str = "chopper", **shorthands: float | None) -> Wiring:
     """`wiring` with the shorthands that are not None. `rg` sets both gate resistors unless `rg_off` is given."""
     if unknown := shorthands.keys() - SHORTHANDS.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     changes = {} if isinstance(wiring, Wiring) else dict(wiring or {})
-    known = [variable.name for variable in Wiring.declared()]
-    for key in changes.keys() - known:
+    if cell not in CELLS:
+        raise InputError(f"unknown cell {cell!r}; {suggestion(cell, CELLS)}")
+    base = asdict(wiring if isinstance(wiring, Wiring) else device.circuit.wiring())
+    known = [variable.name for variable in CELLS[cell].declared()]
+    for key in sorted((base | changes).keys() - known):
+        if hasattr(BridgeWiring, key):
+            raise InputError(f"the wiring key {key!r} needs the half-bridge cell")
         raise InputError(f"unknown wiring key {key!r}; {suggestion(key, known)}")
     if shorthands.get("rg_off") is None and SHORTHANDS["rg_off"] not in changes:
         shorthands["rg_off"] = shorthands.get("rg")
     for variable in UsualCircuit.declared():
         if (value := shorthands.get(variable.name)) is not None:
             changes[SHORTHANDS[variable.name]] = variable.checked(value)
-    return replace(wiring if isinstance(wiring, Wiring) else device.circuit.wiring(), **changes)
+    return CELLS[cell](**(base | changes))
 
 
 def conditions(wiring: Wiring, vdc: float, current: float, temp: float) -> dict[str, float]:
@@ -73,7 +84,10 @@ class Bench:
             check_range(freewheel, vdc, current, temp)
         return cls(switch, parameters, float(vdc), float(current), temp + ZERO_CELSIUS)
 
-    def run(self, system: Chopper, gate: list[tuple[float, int]], tolerance: float) -> Run:
+    def system(self, order: int, self_heating: bool) -> SwitchedCell:
+        return (HalfBridge if "module" in self.parameters else Chopper).around(self.parameters, order, self_heating)
+
+    def run(self, system: SwitchedCell, gate: list[tuple[float, int]], tolerance: float) -> Run:
         """`gate` lists durations and commands."""
         check_options(tolerance=tolerance)
         inputs = (self.vdc, self.current, self.temperature)

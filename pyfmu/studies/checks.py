@@ -48,7 +48,7 @@ def check_cell(device: Device, freewheel: Device, p: Groups, vdc: float, temp: f
     switch, wiring = p["switch"], p["wiring"]
     _check_blocking(device, switch, vdc, temp)
     _check_blocking(freewheel, p["diode"], vdc, temp)
-    threshold = model_of(switch).threshold(switch, temp + ZERO_CELSIUS)
+    threshold = model_of(switch).threshold(switch, temp + ZERO_CELSIUS, vdc)
     about = f"the threshold of {device.name} is {threshold:.3g} V at {temp:g} °C"
     if wiring.gate_voltage_on <= threshold:
         raise InputError(f"vg_on = {wiring.gate_voltage_on:g} V does not turn the switch on: {about}")

@@ -2,7 +2,6 @@
 
 from pyfmu import engines
 from pyfmu.circuits import figures
-from pyfmu.circuits.chopper import Chopper
 from pyfmu.circuits.system import DEFAULT_TOLERANCE, Waveforms
 from pyfmu.circuits.traces import UnfinishedError
 from pyfmu.devices import load_device
@@ -12,6 +11,7 @@ from pyfmu.physics.models import model_of
 from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.physics.storage import DEFAULT_ORDER
 from pyfmu.studies.bench import Bench, WiringLike, chosen_wiring, conditions, settled_leakage, trace
+from pyfmu.studies.bridge_figures import bridge_figures
 from pyfmu.studies.checks import check_junction_temperature, check_options, check_peak
 from pyfmu.studies.result import Result, span_around
 from pyfmu.studies.ringing import ringing
@@ -34,6 +34,7 @@ def double_pulse(
     temp: float = 25.0,
     engine: str = "kernel",
     wiring: WiringLike = None,
+    cell: str = "chopper",
     self_heating: bool = True,
     order: int = DEFAULT_ORDER,
     windows: str = "iec",
@@ -45,16 +46,17 @@ def double_pulse(
 
     `wiring` is a `Wiring`, or a dictionary of changes to the device's usual circuit. `rg`, `rg_off`, `vg_on`,
     `vg_off` and `stray` are shorthands for its entries, and override them.
+    `cell` is "chopper", or "half-bridge" for both switches of a module with its terminals and baseplate.
     `off_time` and `on_time` default to what lets gate, plasma and ringing settle.
     """
     figures.check_windows(windows)
     check_options(off_time=off_time, on_time=on_time)
     device = load_device(device)
-    wiring = chosen_wiring(device, wiring, rg=rg, rg_off=rg_off, vg_on=vg_on, vg_off=vg_off, stray=stray)
+    wiring = chosen_wiring(device, wiring, cell, rg=rg, rg_off=rg_off, vg_on=vg_on, vg_off=vg_off, stray=stray)
     bench = Bench.checked(device, diode, wiring, vdc, current, temp)
     enough_off, enough_on = settling_times(bench)
     gate = [(LEAD_TIME, 1), (off_time or enough_off, 0), (on_time or enough_on, 1)]
-    run = bench.run(Chopper.around(bench.parameters, order, self_heating), gate, tolerance)
+    run = bench.run(bench.system(order, self_heating), gate, tolerance)
 
     waveforms = engines.solve(run, engine)
     bench.check_saturation(waveforms, 0.0)
@@ -67,6 +69,8 @@ def double_pulse(
         if leakage > 0.5 * current:
             raise InputError(f"a current of {current:g} A is lost in the leakage at {temp:g} °C") from error
         raise
+    if cell == "half-bridge":
+        measured |= bridge_figures(bench, waveforms)
     check_peak(bench.device, max(waveforms["v_switch"].max(), -waveforms["v_diode"].min()))
     check_junction_temperature(max(waveforms["t_j_switch"].max(), waveforms["t_j_diode"].max()))
     measured |= _ringing(waveforms, LEAD_TIME + gate[1][0], spans["turn_on"][1])
@@ -91,6 +95,7 @@ def settling_times(bench: Bench) -> tuple[float, float]:
     gate_capacitance = gated.gate_emitter_capacitance(switch, -40.0) + gated.miller_capacitance(switch, -40.0)
     node = gated.capacitances(switch, bench.vdc, bench.temperature)[1] + freewheel.capacitance(diode, bench.vdc, 300.0)
     node += wiring.snubber_capacitance + wiring.load_capacitance
+    node += bench.device.module.baseplate_capacitance_p if bench.device.module else 0.0
     both = 1e-6 + _TIME_CONSTANTS * (
         wiring.driver_time_constant + wiring.snubber_capacitance * wiring.snubber_resistance
     )

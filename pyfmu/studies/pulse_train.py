@@ -4,7 +4,6 @@ from contextlib import suppress
 
 from pyfmu import engines
 from pyfmu.circuits import figures
-from pyfmu.circuits.chopper import Chopper
 from pyfmu.circuits.system import DEFAULT_TOLERANCE, Waveforms
 from pyfmu.circuits.traces import UnfinishedError
 from pyfmu.devices import load_device
@@ -46,11 +45,11 @@ def pulse_train(
     if not isinstance(pulses, int) or not 1 <= pulses <= MOST_PULSES:
         raise InputError(f"pulses must be a whole number from 1 to {MOST_PULSES}, not {pulses!r}")
     device = load_device(device)
-    wiring = chosen_wiring(device, wiring, **shorthands)
+    wiring = chosen_wiring(device, wiring, "chopper", **shorthands)
     bench = Bench.checked(device, diode, wiring, vdc, current, temp)
     period = 1 / frequency
     gate = [(LEAD_TIME, 0), *[(duty * period, 1), ((1 - duty) * period, 0)] * pulses]
-    run = bench.run(Chopper.around(bench.parameters, order), gate, tolerance)
+    run = bench.run(bench.system(order, True), gate, tolerance)
     waveforms = engines.solve(run, engine)
     check_junction_temperature(max(waveforms["t_j_switch"].max(), waveforms["t_j_diode"].max()))
 

@@ -80,13 +80,15 @@ def _check_request(device: Device, options: dict[str, Any]) -> None:
     check_engine(options.get("engine", "kernel"))
     check_windows(options.get("windows", "iec"))
     Chopper(options.get("order", DEFAULT_ORDER))
-    cell_parameters(device, chosen_wiring(device, options.get("wiring")), options.get("diode"))
+    cell_parameters(
+        device, chosen_wiring(device, options.get("wiring"), options.get("cell", "chopper")), options.get("diode")
+    )
 
 
 def _point(device: Device, options: dict[str, Any], where: dict[str, Any]) -> tuple[dict[str, Any], bool]:
     """One point's row, and whether it was refused as bad input."""
     shorthands = {name: value for name, value in where.items() if name not in ("vdc", "current", "temp")}
-    wiring = chosen_wiring(device, options.get("wiring"), **shorthands)
+    wiring = chosen_wiring(device, options.get("wiring"), options.get("cell", "chopper"), **shorthands)
     setting = conditions(wiring, where["vdc"], where["current"], where["temp"])
     try:
         return {**setting, **double_pulse(device, **where, **options).figures, "ok": True}, False
