@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pyfmu.circuits.system import Waveforms as Waveforms
+    from pyfmu.converter.table import LossTable as LossTable
+    from pyfmu.converter.tabulate import loss_table as loss_table
     from pyfmu.devices import Device as Device
     from pyfmu.devices import HeatPath as HeatPath
     from pyfmu.devices import Layer as Layer
@@ -43,6 +45,7 @@ if TYPE_CHECKING:
     from pyfmu.report import write_report as write_report
     from pyfmu.studies.diode_recovery import recovery as recovery
     from pyfmu.studies.double_pulse import double_pulse as double_pulse
+    from pyfmu.studies.parallel import cluster as cluster
     from pyfmu.studies.pulse_train import pulse_train as pulse_train
     from pyfmu.studies.result import Result as Result
     from pyfmu.studies.sweep import sweep as sweep
@@ -51,6 +54,8 @@ __version__ = "0.1.0"
 
 _MODULES = {
     "circuits.system": ("Waveforms",),
+    "converter.table": ("LossTable",),
+    "converter.tabulate": ("loss_table",),
     "devices": ("Device", "HeatPath", "Layer", "bundled_devices", "load_device", "save_device"),
     "devices.device": ("Package", "Ratings"),
     "errors": ("InputError", "PyfmuError", "PyfmuWarning", "SimulationError"),
@@ -73,6 +78,7 @@ _MODULES = {
     "report": ("write_report",),
     "studies.diode_recovery": ("recovery",),
     "studies.double_pulse": ("double_pulse",),
+    "studies.parallel": ("cluster",),
     "studies.pulse_train": ("pulse_train",),
     "studies.result": ("Result",),
     "studies.sweep": ("sweep",),
