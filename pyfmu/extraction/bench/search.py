@@ -18,7 +18,8 @@ _log = logging.getLogger("pyfmu")
 
 _PASSES, _STAGE_ROUNDS, _POLISH_ROUNDS = 3, 2, 8
 _SETTLED = 0.05  # spreads
-_CLOSE = 0.3  # mean square of the differences over the model's expected errors; a fit this close needs no restart
+# Mean square of the differences over their expected size. Wrong minima fit well too, so only one this close is trusted.
+_CLOSE = 0.01
 _VALLEYS = 12
 STEPS = 3
 
@@ -36,7 +37,7 @@ def best_values(misfit: Misfit, plan: Plan, tick: Callable[[], None]) -> dict[st
             break
         _log.info("Trying another start")
         moved = {name: value * (factors.get(name, 1.0) if name in free else 1.0) for name, value in start.items()}
-        other = _improved(misfit, plan.fitted, _staged(misfit, plan, moved), _POLISH_ROUNDS)
+        other = _improved(misfit, plan.fitted, _staged(misfit, plan, moved, 1), _POLISH_ROUNDS // 2)
         values = min(values, other, key=partial(_cost, misfit, plan))
     tick()
     misfit.reweigh(values)
@@ -45,10 +46,10 @@ def best_values(misfit: Misfit, plan: Plan, tick: Callable[[], None]) -> dict[st
     return values
 
 
-def _staged(misfit: Misfit, plan: Plan, start: dict[str, float]) -> dict[str, float]:
+def _staged(misfit: Misfit, plan: Plan, start: dict[str, float], most: int = _PASSES) -> dict[str, float]:
     """Each stage sees only part of the data and may mislead the others, so the best pass is kept."""
     passes = [start]
-    for _ in range(_PASSES):
+    for _ in range(most):
         values = passes[-1]
         for stage in plan.stages:
             values = _after(misfit, plan, stage, values)
