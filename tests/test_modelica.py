@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import reference_runs
 
 from pyfmu import double_pulse, engines, load_device, pulse_train, recovery
 from pyfmu.circuits.cell import cell_parameters
@@ -30,9 +31,9 @@ def assert_agree(result, expected, keys, rel):
 
 @pytest.mark.parametrize("temp", [25, 150])
 @pytest.mark.parametrize("device", ["SKM400GA173D", "2MBI400U4H-170"])
-def test_double_pulse_agrees_with_the_reference(device, temp):
-    point = {"vdc": 800, "current": 100, "temp": temp, "self_heating": temp > 100}
-    result, expected = (double_pulse(device, engine=engine, **point) for engine in ("modelica", "reference"))
+def test_double_pulse_agrees_with_the_reference(device, temp, tmp_path_factory):
+    result = reference_runs.double_pulse(device, temp, "modelica")
+    expected = reference_runs.reference_double_pulse(device, temp, tmp_path_factory)
     assert_agree(result, expected, (*ENERGIES_AND_PEAKS, "v_on_V", "v_f_V"), 0.01)
 
 
@@ -119,6 +120,7 @@ def test_every_signal_follows_the_python_equations():
 
 EXPECTED_RANGES = {
     "DoublePulse": {"cell.v_switch": (800, 1200), "cell.i_switch": (150, 500)},
+    "SicDoublePulse": {"cell.v_switch": (850, 1200), "cell.i_switch": (85, 200), "cell.v_gate": (14.9, 16)},
     "DiodeRecovery": {"circuit.i_diode": (99.9, 100.1), "circuit.heat_diode": (1e4, 1e6)},
     "SelfHeatingChopper": {"cell.t_j_switch": (355, 400), "cell.t_j_diode": (354, 400)},
 }

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import reference_runs
 
 import pyfmu
 from pyfmu import engines
@@ -50,10 +51,9 @@ def assert_agree(result, expected, keys, within=0.02):
 @needs_ngspice
 @pytest.mark.parametrize("temp", [25, 150])
 @pytest.mark.parametrize("device", [PLANAR, TRENCH])
-def test_double_pulse_agrees_with_the_reference(device, temp):
-    point = {"vdc": 700, "current": 100, "rg": 5, "stray": 60e-9, "temp": temp, "self_heating": False}
-    result, reference = (pyfmu.double_pulse(device, engine=engine, **point) for engine in ("ngspice", "reference"))
-    assert_agree(result, reference, ENERGIES_AND_PEAKS)
+def test_double_pulse_agrees_with_the_reference(device, temp, tmp_path_factory):
+    expected = reference_runs.reference_double_pulse(device, temp, tmp_path_factory)
+    assert_agree(reference_runs.double_pulse(device, temp, "ngspice"), expected, ENERGIES_AND_PEAKS)
 
 
 @needs_ngspice

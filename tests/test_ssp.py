@@ -46,7 +46,7 @@ def compared(device, folder, on, off, step=None):
 
 
 def test_pulse_under_a_master_that_steps_all_at_once(tmp_path):
-    found, expected = compared(DEVICE, tmp_path, 1.5e-6, 2.5e-6)
+    found, expected = compared(DEVICE, tmp_path, 1e-6, 1.5e-6)
     assert found == pytest.approx(expected, rel=0.01)
 
 

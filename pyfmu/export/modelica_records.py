@@ -100,11 +100,11 @@ def record_files() -> dict[str, str]:
 def _device_package(device: Device) -> str:
     switch, diode = device.switch, device.diode or device.schottky
     diode_heat = device.freewheel_heat if device.freewheel() else device.diode_heat
-    parts = [
+    parts: list[tuple[str, str, Parameters | None]] = [
         (type(switch).__name__, "The switch", switch),
         (type(diode).__name__, "The diode", diode),
-        ("SwitchHeat", "Heat path of the switch", device.switch_heat and device.switch_heat.ladder()),
-        ("DiodeHeat", "Heat path of the diode", diode_heat and diode_heat.ladder()),
+        ("SwitchHeat", "Heat path of the switch", device.switch_heat.ladder() if device.switch_heat else None),
+        ("DiodeHeat", "Heat path of the diode", diode_heat.ladder() if diode_heat else None),
         ("Wiring", "The usual circuit, with the package's inductances added", usual_wiring(device)),
     ]
     lines = []

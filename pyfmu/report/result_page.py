@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from pyfmu.physics.models import MODELS
 from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.quantities import format_quantity
 from pyfmu.report import labels
@@ -15,6 +16,10 @@ from pyfmu.studies.result import Result
 _SIDES: dict[Literal["switch", "diode"], str] = {"switch": "collector", "diode": "anode"}
 _TITLES = {"turn_off": "Switch turns off", "turn_on": "Switch turns on", "recovery": "Reverse recovery"}
 _SIGNS = "The diode's voltage and current are positive in its forward direction."
+_NOTES = {
+    MODELS["mosfet"].PARAMETERS: "The switch is a MOSFET: its voltage and current are from drain to source.",
+    MODELS["body_diode"].PARAMETERS: "The diode is a MOSFET held off: its forward direction is from source to drain.",
+}
 
 
 def result_page(result: Result) -> Page:
@@ -44,6 +49,8 @@ def _edges(result: Result) -> dict[str, Span]:
 def _add_waveforms(page: Page, result: Result) -> None:
     waveforms = result.waveforms
     page.heading("Waveforms")
+    if notes := [_NOTES[kind] for kind in result.run.system.groups.values() if kind in _NOTES]:
+        page.text(" ".join(notes))
     if result.spans:
         caption = f"Time counts from the start of each view. {_SIGNS}"
         page.plot("edges", waveform_figure(waveforms, _edges(result)), caption)

@@ -19,12 +19,20 @@ model Chopper "The chopper cell: switch, freewheeling diode, wiring, gate drive 
     annotation (Placement(transformation(extent={{-70,-30},{-50,-10}})));
   Components.Wiring wiring(p=wiring_data, load_current=i_load, start_bus=v_bus, start_on=start_on, release=release)
     "Everything between the parts" annotation (Placement(transformation(extent={{-40,-50},{0,50}})));
-  replaceable Components.Igbt switch(p=switch_data) constrainedby Interfaces.Switch(
+  // The constraint's modifiers outlive a redeclaration. They stand twice because rumoca reads only the first set.
+  replaceable Components.Igbt switch(p=switch_data,
+    order=order, useHeatPort=self_heating, T=t_coolant,
+    start_current=if start_on then i_load else 0, start_blocked=v_bus,
+    start_gate=if start_on then wiring_data.gate_voltage_on else wiring_data.gate_voltage_off)
+    constrainedby Interfaces.Switch(
     order=order, useHeatPort=self_heating, T=t_coolant,
     start_current=if start_on then i_load else 0, start_blocked=v_bus,
     start_gate=if start_on then wiring_data.gate_voltage_on else wiring_data.gate_voltage_off)
     "The switch" annotation (choicesAllMatching=true, Placement(transformation(extent={{10,-30},{30,-10}})));
-  replaceable Components.Diode diode(p=diode_data) constrainedby Interfaces.Rectifier(
+  replaceable Components.Diode diode(p=diode_data,
+    order=order, useHeatPort=self_heating, T=t_coolant,
+    start_current=if start_on then 0 else i_load, start_blocked=v_bus)
+    constrainedby Interfaces.Rectifier(
     order=order, useHeatPort=self_heating, T=t_coolant,
     start_current=if start_on then 0 else i_load, start_blocked=v_bus)
     "The freewheeling diode" annotation (choicesAllMatching=true, Placement(transformation(extent={{10,20},{30,40}})));

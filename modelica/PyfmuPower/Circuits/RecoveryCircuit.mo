@@ -8,8 +8,12 @@ model RecoveryCircuit "A source behind a damped inductor carries a diode's curre
 
   Interfaces.RealInput ramp_rate(unit="1/s") "Rate at which the source reverses: 1/ramp time, or 0"
     annotation (Placement(transformation(extent={{-140,-20},{-100,20}})));
-  replaceable Components.Diode diode(p=diode_data) constrainedby Interfaces.Rectifier(
-    order=order, T=temperature, start_current=loop_data.current) "The diode"
+  // The constraint's modifiers outlive a redeclaration. They stand twice because rumoca reads only the first set.
+  replaceable Components.Diode diode(p=diode_data,
+    order=order, T=temperature, start_current=loop_data.current)
+    constrainedby Interfaces.Rectifier(
+    order=order, T=temperature, start_current=loop_data.current)
+    "The diode"
     annotation (choicesAllMatching=true, Placement(transformation(extent={{-10,-10},{10,10}})));
   Components.RecoverySource source(p=loop_data, release=release) "Source and inductor"
     annotation (Placement(transformation(extent={{-60,-10},{-40,10}})));

@@ -57,6 +57,7 @@ class Semiconductor:
         samples = [[0.0] * (count + ports) + [REFERENCE_TEMPERATURE]]
         biases = [[port.on_voltage for port in model.ports], [port.off_voltage for port in model.ports]]
         biases += [[_EXTREME * first, *others] for first, *others in biases]
+        biases += model.other_biases
         for temperature in (REFERENCE_TEMPERATURE, _HOT):
             for voltages in biases:
                 terminals.append([*voltages, *model.sketch(voltages, temperature), temperature])
@@ -131,13 +132,15 @@ class Semiconductor:
     def _state_lines(self) -> list[str]:
         lines = []
         pace = f"exp({number(-math.log(_STEP_GROWTH))}*({_COUNT} - {_SKETCHED}))"
+        last_pace = _FIRST_STEP / self._model.last_step
         for k, (variable, state) in enumerate(zip(self._model.states, self.states, strict=True)):
             v, size = f"v({state.node})", state.scale * _HOLD_RATE
             held = (guarded(self._start.results[k], Sum(), state.scale) - state.value) * _HOLD_RATE
             rate = self._result(k, state.value * -_DRIFT_RATE, size)
-            inertia = piece(f"{pace}*({v} - floor({v}*1e15)*1e-15)", state.scale / _FIRST_STEP)
+            change, unit = f"({v} - floor({v}*1e15)*1e-15)", state.scale / _FIRST_STEP
+            inertia = choice(_STEPPING, piece(f"{pace}*{change}", unit), piece(change, unit) * last_pace, size)
             lines.append(f"* {variable.description}, in units of {state.scale:.6g} {variable.unit}")
-            lines += integrator(state, choice(_SKETCHING, held, rate - choice(_STEPPING, inertia, Sum(), size), size))
+            lines += integrator(state, choice(_SKETCHING, held, rate - inertia, size))
         return lines
 
     def voltages(self, states: Sequence[float], currents: Sequence[float], temperature: float) -> dict[str, float]:
