@@ -8,10 +8,10 @@ import re
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib import import_module
 
-from pyfmu import __version__
+import pyfmu
 from pyfmu.errors import InputError, PyfmuError, PyfmuWarning
 
 COMMANDS = {
@@ -28,6 +28,8 @@ COMMANDS = {
 }
 """Only the chosen command's module is imported, which keeps start-up short."""
 
+_PARALLEL = ("sweep", "fit", "losses", "mission", "tolerance", "gate-resistor", "max-current", "compare")
+
 _INTERRUPTED, _BROKEN_PIPE = 130, 141  # as a shell reports these signals
 
 
@@ -39,7 +41,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         try:
             with _messages_to_stderr():
                 arguments = _parse(list(sys.argv[1:] if argv is None else argv))
-                arguments.run(arguments)
+                with _workers(getattr(arguments, "scheduler", None)):
+                    arguments.run(arguments)
         finally:
             sys.stdout.flush()
     except SystemExit as stop:  # from argparse: help, version or a usage error
@@ -59,6 +62,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _workers(scheduler: str | None) -> AbstractContextManager[None]:
+    return nullcontext() if scheduler is None else pyfmu.cluster(scheduler)
+
+
 def _fail(message: str, status: int) -> int:
     print(f"error: {message}", file=sys.stderr)
     return status
@@ -71,7 +78,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
         epilog="For example: pyfmu dpt SKM400GA173D --vdc 800 --current 100 --rg 5 --stray 60n --out report",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"pyfmu {__version__}")
+    parser.add_argument("--version", action="version", version=f"pyfmu {pyfmu.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         # Without abbreviations, a new option cannot break a script.
@@ -79,6 +86,9 @@ def _parse(words: list[str]) -> argparse.Namespace:
         if words[:1] == [name]:
             module = import_module(f"pyfmu.cli.{name.replace('-', '_')}")
             module.configure(command)
+            if name in _PARALLEL:
+                meaning = "run on the Dask cluster with this scheduler, such as tcp://HOST:8786"
+                command.add_argument("--scheduler", metavar="ADDRESS", help=meaning)
             command.add_argument("--json", action="store_true", help="print one JSON object, in SI units")
             command.set_defaults(run=module.run)
     if not words:

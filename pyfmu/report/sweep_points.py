@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 from pyfmu.report import labels
+from pyfmu.studies.points import CONDITIONS as CONDITIONS
 
 Points: TypeAlias = Sequence[dict[str, Any]]
 
-CONDITIONS = ("vdc_V", "current_A", "rg_ohm", "rg_off_ohm", "vg_on_V", "vg_off_V", "stray_H", "temp_C")
 MAIN_FIGURES = ("e_on_J", "e_off_J", "e_rec_J", "v_peak_V", "i_rm_A", "v_on_V")
 
 

@@ -1,24 +1,96 @@
-"""Running independent jobs on all cores."""
+"""Running independent jobs on all cores, or on a Dask cluster."""
 
+import os
+import threading
+import warnings
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import partial
+from typing import Any, TypeVar
+from uuid import uuid4
 
-from pyfmu.errors import InputError
+from pyfmu.errors import InputError, PyfmuWarning, SimulationError
+from pyfmu.studies import dask_cluster
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
+_client: ContextVar[Any] = ContextVar("client", default=None)
+_IMPORT = uuid4().hex  # with the process id, it tells this process from one on another machine
+_job = threading.local()
+
+
+@contextmanager
+def cluster(scheduler: str | None) -> Iterator[None]:
+    """Inside this block, parallel work goes to the Dask scheduler at this address. None keeps it on this machine."""
+    with dask_cluster.connected(scheduler) as client:
+        token = _client.set(client)
+        try:
+            yield
+        finally:
+            _client.reset(token)
+
 
 def in_parallel(
-    function: Callable[[Item], Outcome], items: Iterable[Item], jobs: int = -1, threads: bool = False
+    function: Callable[[Item], Outcome],
+    items: Iterable[Item],
+    jobs: int = -1,
+    threads: bool = False,
+    lost: Callable[[Item], Outcome] | None = None,
 ) -> Iterator[Outcome]:
-    """The outcomes, in order. `jobs` counts workers; -1 is one a core.
+    """The outcomes, in order. `jobs` counts this machine's workers; -1 is one a core. A cluster uses all of its own.
 
     `threads` suits work that is nearly all in the kernel, which runs outside the interpreter lock.
+    `lost` gives the outcome of an item that kills each cluster worker that tries it; without it, that is an error.
     """
-    import joblib
-
     if jobs == 0:
         raise InputError("jobs must not be 0")
+    job = partial(_with_warnings, (_IMPORT, os.getpid()), function)
+    if (client := _client.get()) is None:
+        outcomes = _on_this_machine(job, items, jobs, threads)
+    else:
+        outcomes = dask_cluster.outcomes(client, job, items, (lambda item: (lost(item), [])) if lost else None)
+    for outcome, messages in outcomes:
+        for message in messages:
+            warnings.warn(message, PyfmuWarning, stacklevel=1)
+        yield outcome
+
+
+def _on_this_machine(job: Callable[[Item], Outcome], items: Iterable[Item], jobs: int, threads: bool) -> Iterator[Any]:
+    import joblib
+
     workers = joblib.Parallel(jobs, prefer="threads" if threads else "processes", return_as="generator")
-    yield from workers(joblib.delayed(function)(item) for item in items)
+    outcomes = workers(joblib.delayed(job)(item) for item in items)
+    try:
+        for outcome in outcomes:  # noqa: UP028, as `yield from` would close it before the handler below
+            yield outcome
+    except BrokenExecutor as error:
+        raise SimulationError("a worker process died, perhaps for lack of memory; try fewer jobs") from error
+    except GeneratorExit:
+        with warnings.catch_warnings(action="ignore"):  # joblib remarks on the jobs that an interruption cancels
+            outcomes.close()
+        raise
+
+
+def _with_warnings(home: tuple[str, int], function: Callable[[Item], Outcome], item: Item) -> tuple[Outcome, list[str]]:
+    """An outcome, with the warnings that would be lost in another process."""
+    if home == (_IMPORT, os.getpid()):
+        return function(item), []
+    # catch_warnings would mix up the jobs of a worker with several threads.
+    warnings.simplefilter("always", PyfmuWarning)
+    warnings.showwarning = _keep  # type: ignore[assignment]
+    messages: dict[str, None] = {}
+    _job.messages = messages
+    try:
+        return function(item), list(messages)
+    finally:
+        del _job.messages
+
+
+def _keep(message: Warning | str, category: type[Warning], *where: Any, show: Any = warnings.showwarning) -> None:
+    if issubclass(category, PyfmuWarning) and hasattr(_job, "messages"):
+        _job.messages[str(message)] = None
+    else:
+        show(message, category, *where)

@@ -1,0 +1,166 @@
+"""Clusters here are local ones that the tests start on 127.0.0.1."""
+
+import json
+import logging
+import os
+import socket
+import warnings
+from contextlib import suppress
+from dataclasses import replace
+
+import pytest
+
+import pyfmu
+from pyfmu.cli.main import main
+from pyfmu.studies import dask_cluster, journal, points
+from pyfmu.studies.parallel import in_parallel
+
+DEVICE = "C3M0016120K"
+GRID = {"vdc": [600, 800], "current": list(range(30, 90, 4))}
+
+
+def timeless(rows):
+    return [{key: value for key, value in row.items() if key != "solve_time_s"} for row in rows]
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return timeless(pyfmu.sweep(DEVICE, **GRID, jobs=1))
+
+
+def local_cluster(workers):
+    distributed = pytest.importorskip("distributed")
+    return distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",  # the scheduler always serves a health page
+        scheduler_kwargs={"dashboard": False, "allowed_failures": 1},
+        silence_logs=logging.CRITICAL,
+    )
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with local_cluster(2) as started:
+        yield started
+
+
+def test_a_cluster_gives_the_local_results_and_warnings(cluster, expected, capsys):
+    with pyfmu.cluster(cluster.scheduler_address):
+        assert os.getpid() not in set(in_parallel(lambda _: os.getpid(), range(4)))
+    words = f"sweep {DEVICE} --vdc 600,800 --current 30:86:15 --temp 25,100 --json --scheduler".split()
+    assert main([*words, cluster.scheduler_address]) == 0
+    out, err = capsys.readouterr()
+    assert timeless(json.loads(out)["points"][::2]) == expected
+    assert err.count("warning: the temperature is outside the range") == 1
+
+
+def test_a_worker_that_dies_midway_changes_nothing(cluster, expected):
+    with cluster.get_client() as client:
+        address, victim = min(client.run(os.getpid).items())
+
+        def kill(done, _):
+            if done == 3:
+                os.kill(victim, 9)
+
+        with pyfmu.cluster(cluster.scheduler_address):
+            assert timeless(pyfmu.sweep(DEVICE, **GRID, progress=kill)) == expected
+        assert address not in client.nthreads()
+
+
+def test_a_job_that_kills_its_workers_loses_no_other(cluster):
+    with pyfmu.cluster(cluster.scheduler_address):
+        found = in_parallel(lambda k: os._exit(1) if k == 0 else k, range(20), lost=lambda k: "lost")
+        assert list(found) == ["lost", *range(1, 20)]
+
+
+def test_a_worker_with_other_equations_is_refused(cluster, monkeypatch):
+    monkeypatch.setattr(dask_cluster, "model_digest", lambda: "other")
+    with pyfmu.cluster(cluster.scheduler_address), pytest.raises(pyfmu.InputError, match="another version"):
+        list(in_parallel(abs, [1]))
+
+
+def test_a_cluster_without_workers_does_not_hang(monkeypatch):
+    monkeypatch.setattr(dask_cluster, "PATIENCE", 0.2)
+    with (
+        local_cluster(0) as empty,
+        pyfmu.cluster(empty.scheduler_address),
+        pytest.raises(pyfmu.SimulationError, match="no worker"),
+    ):
+        list(in_parallel(abs, [1]))
+
+
+def test_a_scheduler_that_is_not_there(monkeypatch, capsys):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(dask_cluster, "CONNECT_TIME", 0.3)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        assert main(["sweep", DEVICE, "--vdc", "600", "--current", "50", "--scheduler", address]) == 2
+    assert f"cannot reach a Dask scheduler at {address}" in capsys.readouterr().err
+
+
+def test_processes_give_the_same_results_and_warnings(expected, monkeypatch):
+    monkeypatch.setattr(points, "MOST_ON_THREADS", 0)
+    with pytest.warns(pyfmu.PyfmuWarning, match="temperature is outside"):
+        assert timeless(pyfmu.sweep(DEVICE, **GRID, temp=[25, 100], jobs=2)[::2]) == expected
+
+
+def test_a_local_process_that_dies_is_an_error():
+    with pytest.raises(pyfmu.SimulationError, match="process died"):
+        list(in_parallel(os._exit, [1, 1], jobs=2))
+
+
+@pytest.fixture
+def interrupt(tmp_path, monkeypatch):
+    monkeypatch.setattr(journal, "_folder", lambda: tmp_path)
+
+    def stop(done, _):
+        if done == 10:
+            raise KeyboardInterrupt
+
+    def run(**grid):
+        with suppress(KeyboardInterrupt):
+            pyfmu.sweep(DEVICE, **grid, progress=stop)
+        (path,) = tmp_path.iterdir()
+        return path
+
+    return run
+
+
+def counted(device=DEVICE, **grid):
+    seen = []
+    return pyfmu.sweep(device, **grid, progress=lambda done, _: seen.append(done)), seen[0]
+
+
+def test_an_interrupted_sweep_resumes_after_a_torn_line(interrupt, expected):
+    path = interrupt(**GRID)
+    path.write_bytes(path.read_bytes()[:-30])
+    interrupt(**GRID)
+    found, first = counted(**GRID)
+    assert (timeless(found), first) == (expected, 11)
+    assert not path.exists()
+
+
+def test_only_the_same_request_resumes(interrupt):
+    grid = {"vdc": 600, "current": range(30, 42)}
+    interrupt(**grid)
+    device = pyfmu.load_device(DEVICE)
+    assert counted(replace(device, mosfet=replace(device.mosfet, gate_resistance=3)), **grid)[1] == 1
+    assert counted(**grid, wiring={"gate_inductance": 5e-9})[1] == 1
+    assert counted(**grid)[1] == 11
+
+
+def test_warnings_from_before_the_interruption_are_not_lost(interrupt):
+    grid = {"vdc": 600, "current": [10, *range(30, 42)]}
+    interrupt(**grid)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        assert counted(**grid)[1] == 11
+    assert ["current is outside" in str(each.message) for each in caught] == [True]
+
+
+def test_a_point_with_an_impossible_drive_loses_no_other():
+    good, bad = pyfmu.sweep(DEVICE, vdc=600, current=50, vg_on=[15, 2], vg_off=[-4, 2])[::3]
+    assert good["ok"] and not bad["ok"]
+    assert (bad["vg_on_V"], bad["vg_off_V"]) == (2, 2)
