@@ -9,6 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pyfmu.circuits.system import Waveforms as Waveforms
+    from pyfmu.converter.heating import ThermalRunawayError as ThermalRunawayError
+    from pyfmu.converter.settings import Converter as Converter
+    from pyfmu.converter.steady import operating_point as operating_point
     from pyfmu.converter.table import LossTable as LossTable
     from pyfmu.converter.tabulate import loss_table as loss_table
     from pyfmu.devices import Device as Device
@@ -54,6 +57,9 @@ __version__ = "0.1.0"
 
 _MODULES = {
     "circuits.system": ("Waveforms",),
+    "converter.heating": ("ThermalRunawayError",),
+    "converter.settings": ("Converter",),
+    "converter.steady": ("operating_point",),
     "converter.table": ("LossTable",),
     "converter.tabulate": ("loss_table",),
     "devices": ("Device", "HeatPath", "Layer", "bundled_devices", "load_device", "save_device"),
