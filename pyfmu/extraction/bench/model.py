@@ -7,6 +7,7 @@ and those of each event and capture.
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -111,7 +112,7 @@ class Model:
         return self._cells[event.number].edge(switch, device, wiring, point, gate, DEFAULT_TOLERANCE)
 
     def _wiring(self, event: Event, switch: Device, values: Values) -> Wiring:
-        drive = dict(event.entry.circuit)
+        drive: dict[str, Any] = dict(event.entry.circuit)
         stray = values.get(event.name("inductance"), drive.pop("inductance", None))
         fitted = {name.removeprefix("wiring."): value for name, value in values.items() if name.startswith("wiring.")}
         return replace(chosen_wiring(switch, self.bench.wiring, stray=stray, **drive), **fitted)
