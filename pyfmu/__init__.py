@@ -48,10 +48,14 @@ if TYPE_CHECKING:
     from pyfmu.report import write_report as write_report
     from pyfmu.studies.diode_recovery import recovery as recovery
     from pyfmu.studies.double_pulse import double_pulse as double_pulse
+    from pyfmu.studies.gate_resistor import GateResistor as GateResistor
+    from pyfmu.studies.gate_resistor import gate_resistor as gate_resistor
     from pyfmu.studies.parallel import cluster as cluster
     from pyfmu.studies.pulse_train import pulse_train as pulse_train
     from pyfmu.studies.result import Result as Result
     from pyfmu.studies.sweep import sweep as sweep
+    from pyfmu.studies.tolerance_study import ToleranceStudy as ToleranceStudy
+    from pyfmu.studies.tolerance_study import tolerance_study as tolerance_study
 
 __version__ = "0.1.0"
 
@@ -84,10 +88,12 @@ _MODULES = {
     "report": ("write_report",),
     "studies.diode_recovery": ("recovery",),
     "studies.double_pulse": ("double_pulse",),
+    "studies.gate_resistor": ("GateResistor", "gate_resistor"),
     "studies.parallel": ("cluster",),
     "studies.pulse_train": ("pulse_train",),
     "studies.result": ("Result",),
     "studies.sweep": ("sweep",),
+    "studies.tolerance_study": ("ToleranceStudy", "tolerance_study"),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOMES)

@@ -28,16 +28,18 @@ _PASSED = (
 )
 
 
-def configure(parser: ArgumentParser, *, many: bool) -> None:
+def configure(parser: ArgumentParser, *, many: bool, one_drive: bool = False) -> None:
+    """With `many`, the conditions take lists; `one_drive` excepts gate drive and stray inductance."""
     options.add_device(parser)
     parser.add_argument("--diode", metavar="DEVICE", help="take the freewheeling diode from another device")
 
     lists = "Each takes a list a,b,c or a range start:stop:count; every combination is run."
+    lists = lists.replace("Each takes", "--vdc, --current and --temp each take") if one_drive else lists
     group = parser.add_argument_group("conditions", lists if many else "Numbers may be written 60n, 60nH or 6e-8.")
     options.add_quantity(group, "--vdc", "V", "bus voltage", many=many, required=True)
     options.add_quantity(group, "--current", "A", "load current", many=many, required=True)
     for name, key in SHORTHANDS.items():
-        options.add_quantity(group, _flag(name), _WIRING[key].unit, _meaning(key), many=many)
+        options.add_quantity(group, _flag(name), _WIRING[key].unit, _meaning(key), many=many and not one_drive)
     options.add_quantity(group, "--temp", "degC", "coolant and starting junction temperature (default 25)", many=many)
 
     group = parser.add_argument_group("wiring")

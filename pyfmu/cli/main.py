@@ -23,6 +23,8 @@ COMMANDS = {
     "extract": "Find a diode's or an IGBT's parameters from scope captures, and map where the model holds.",
     "measure": "Take switching figures from an oscilloscope's capture.",
     "parasitics": "Find a package's terminal inductances from impedance sweeps, or R, L and C of one sweep.",
+    "tolerance": "Find the spread of a double pulse's figures under tolerances, and what drives it.",
+    "gate-resistor": "Find the smallest gate resistor that keeps overshoot and dv/dt under limits.",
     "export": "Write a device's model for another simulator.",
     "devices": "List the bundled devices, or show one.",
 }

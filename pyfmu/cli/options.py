@@ -52,6 +52,16 @@ def add_order(group: _ActionsContainer) -> None:
     group.add_argument("--order", type=int, metavar="N", help=meaning)
 
 
+def add_jobs(group: _ActionsContainer) -> None:
+    group.add_argument("--jobs", type=_workers, metavar="N", help="points solved at once (default: one for each core)")
+
+
+def _workers(text: str) -> int:
+    if not text.strip().isdecimal() or int(text) < 1:
+        raise ArgumentTypeError(f"must be a whole number of at least 1, not {text!r}")
+    return int(text)
+
+
 def add_out(parser: ArgumentParser, meaning: str = "write CSV, plots and report.html", required: bool = False) -> None:
     parser.add_argument("--out", type=_folder, metavar="DIR", required=required, help=meaning)
 

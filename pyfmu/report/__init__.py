@@ -14,12 +14,13 @@ if TYPE_CHECKING:
     from pyfmu.extraction.measurement import Measurement
     from pyfmu.extraction.parasitics.result import Parasitics
     from pyfmu.extraction.static_law_fit import StaticFit
+    from pyfmu.report.design_pages import Design
 
 __all__ = ["write_report"]
 
 
 def write_report(
-    subject: "Result | Fit | Extraction | Measurement | Parasitics | StaticFit | Sequence[dict[str, Any]]",
+    subject: "Result | Fit | Extraction | Measurement | Parasitics | StaticFit | Design | Sequence[dict[str, Any]]",
     out: str | PathLike[str],
     *,
     device: Device | None = None,
@@ -34,6 +35,7 @@ def write_report(
     from pyfmu.extraction.measurement import Measurement
     from pyfmu.extraction.parasitics.result import Parasitics
     from pyfmu.extraction.static_law_fit import StaticFit
+    from pyfmu.report.design_pages import Design, design_page
     from pyfmu.report.extraction_page import extraction_page
     from pyfmu.report.fit_page import fit_page
     from pyfmu.report.measure_page import measure_page
@@ -54,6 +56,8 @@ def write_report(
             page, inputs = parasitics_page(subject), [*inputs, *subject.bench.files]
         elif isinstance(subject, StaticFit):
             page, inputs = static_page(subject), [*inputs, *subject.family.files]
+        elif isinstance(subject, Design):
+            page = design_page(subject)
         else:
             page = result_page(subject) if isinstance(subject, Result) else sweep_page(subject, device)
     return page.write(Path(out), inputs)
