@@ -52,12 +52,13 @@ class HalfBridge(SwitchedCell):
         command, v_bus, i_load, coolant = u
         state = self._split(x)
         t_lower, t_upper = self._junctions(state, coolant)
+        t_idle = coolant if self._diodes else t_upper  # dies that carry no load stay at the coolant's temperature
         i = self._bridge.currents(state["wiring"])
         lower = self._switch.evaluate(p["switch"], state["switch"], i["switch"], i["gate"], t_lower)
-        upper = self._switch.evaluate(p["switch"], state["idle"], i["idle"], i["idle_gate"], t_upper)
+        upper = self._switch.evaluate(p["switch"], state["idle"], i["idle"], i["idle_gate"], t_idle)
         diodes = {
             name: self._diode.evaluate(p["diode"], state[name], i[name], temperature)
-            for name, temperature in zip(self._diodes, (t_upper, t_lower), strict=False)
+            for name, temperature in zip(self._diodes, (t_upper, coolant), strict=False)
         }
         voltages = {"switch": lower.voltage, "gate": lower.gate_voltage, "idle": upper.voltage}
         voltages |= {"idle_gate": upper.gate_voltage} | {name: each.voltage for name, each in diodes.items()}

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from pyfmu.physics.junction import Depletion, space_charge_voltage
-from pyfmu.physics.maths import Scalar, positive, softplus
+from pyfmu.physics.maths import Scalar, positive, softplus, sqrt
 from pyfmu.physics.silicon import PERMITTIVITY, SATURATION_VELOCITY, Base, Q, power_law
 
 _UNIT_FIELD = 1e7  # V/m
@@ -43,8 +43,11 @@ def avalanche_current(base: Base, integral: Scalar, primary_current: Scalar) -> 
     The multiplication 1/(1 - integral) is rounded off at breakdown. From there the avalanche sustains itself,
     held back by its own space charge, whatever the primary current.
     """
-    multiplied = primary_current * integral / positive(1 - integral, 0.05)
-    sustained = Q * base.area * SATURATION_VELOCITY * base.doping * softplus(integral - 1, 0.004)
+    saturated = Q * base.area * SATURATION_VELOCITY * base.doping
+    # Carriers ionise whichever way they run; a multiplied negative current would run away.
+    crossing = sqrt(primary_current * primary_current + (1e-10 * saturated) ** 2)
+    multiplied = crossing * integral / positive(1 - integral, 0.05)
+    sustained = saturated * softplus(integral - 1, 0.004)
     return multiplied + sustained
 
 

@@ -72,6 +72,9 @@ class Igbt(Parameters):
     gate_resistance: float = parameter(0.0, "Ohm", 0, 1e3, "Internal gate resistance")
     series_resistance: float = parameter(0.0, "Ohm", 0, 100, "Resistance of contacts and leads at 300 K")
     resistance_exponent: float = parameter(0.0, "1", -3, 4, "Exponent of T/300 K in the series resistance")
+    reverse_voltage: float = parameter(
+        50.0, "V", 25, 1e4, "Reverse voltage at which the collector junction breaks down"
+    )
     avalanche: bool = flag(True, "Whether impact ionisation is modelled")
 
 
@@ -171,9 +174,13 @@ def evaluate(p: Igbt, states: Sequence[Scalar], current: Scalar, gate_current: S
     plasma = storage.Plasma(base, p.base_doping, charges, p.base_width - layer.width, injected.density, p2)
     hole1, hole2 = plasma.edge_hole_currents(current)
 
-    # Collector side.
+    # Collector side. Drift cannot draw holes from a junction that has stopped injecting them.
+    starved = 1 / (1 + (positive(injected.density, rounding) / (0.1 * p.base_doping)) ** 2)
+    hole1 -= starved * plasma.hole_shares[0] * current * positive_slope(current, 0.01 * small_current(p))
+    breakdown = small_current(p) * softplus(-v_junction - p.reverse_voltage, 1.0)
     recombination, buffer_loss = _collector_loss(p, base, temperature)
-    junction_displacement = current - (1 + buffer_loss) * hole1 - column * recombination * injected.product
+    into_buffer = buffer_loss * hole1 * positive_slope(hole1, 1e-6 * small_current(p))  # only holes on their way in
+    junction_displacement = current + breakdown - hole1 - into_buffer - column * recombination * injected.product
     junction_rate = junction_displacement * junction.depletion(base, v_junction).width / (PERMITTIVITY * p.area)
 
     # Emitter side: what holes, channel, leakage and avalanche do not carry charges the capacitances.

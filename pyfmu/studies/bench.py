@@ -16,6 +16,7 @@ from pyfmu.devices.catalogue import DeviceLike
 from pyfmu.devices.device import SHORTHANDS, UsualCircuit
 from pyfmu.errors import InputError
 from pyfmu.physics.bridge import BridgeWiring
+from pyfmu.physics.models import model_of
 from pyfmu.physics.silicon import ZERO_CELSIUS
 from pyfmu.physics.wiring import Wiring
 from pyfmu.studies.checks import check_cell, check_options, check_range
@@ -90,6 +91,9 @@ class Bench:
     def run(self, system: SwitchedCell, gate: list[tuple[float, int]], tolerance: float) -> Run:
         """`gate` lists durations and commands."""
         check_options(tolerance=tolerance)
+        # The solver's absolute errors go by the device's size, which is too coarse for a far smaller load.
+        switch = self.parameters["switch"]
+        tolerance *= min(1.0, max(0.03, self.current / model_of(switch).small_current(switch)))
         inputs = (self.vdc, self.current, self.temperature)
         segments = [Segment(duration, (float(command), *inputs)) for duration, command in gate]
         return Run(system, self.parameters, segments, tolerance)

@@ -3,7 +3,7 @@ model Igbt "IGBT; it takes its currents and gives its voltages, so collector and
   extends Interfaces.Switch(start_gate=-15);
   import PyfmuPower.Physics.{Avalanche, Junction, Storage};
   import Laws = PyfmuPower.Physics.Igbt;
-  import PyfmuPower.Physics.Maths.positive;
+  import PyfmuPower.Physics.Maths.{positive, positive_slope, softplus};
   import PyfmuPower.Physics.Silicon.{Base, PERMITTIVITY, Q, base_at, power_law};
 
   parameter Records.Igbt p "The device; a buffer of zero width gives the non-punch-through form"
@@ -17,10 +17,11 @@ model Igbt "IGBT; it takes its currents and gives its voltages, so collector and
   Plasma plasma(
     order=order, start_base=start_base, start_p1=guess.p1, start_p2=guess.p2,
     base=base, doping=p.base_doping, width=p.base_width - layer.width, p1=injected.density, p2=p2, current=current,
-    flux1=plasma.hole1, flux2=Storage.excess_flux(base, hole2, width_rate),
+    flux1=hole1, flux2=Storage.excess_flux(base, hole2, width_rate),
     edge_speed=0, width_rate=width_rate) "The storage region; it begins at the collector";
 protected
   parameter Real column(unit="C.m2") = Q*p.area "Charge per density and depth";
+  parameter Units.Current small_current = 1e5*p.area "About a tenth of the rated current";
   parameter Units.NumberDensity rounding = 0.02*p.base_doping "Of the trench density";
   parameter Units.NumberDensity trench_scale = 10*p.base_doping "A small trench density";
   parameter Base start_base = base_at(T, p.area, p.base_width, p.base_doping,
@@ -38,6 +39,10 @@ protected
   Junction.Depletion layer "At the blocking junction";
   Laws.CollectorLoss loss "Recombination at the collector";
   Units.NumberDensity p2 "Excess at the emitter side";
+  Real starved "1 once the collector has stopped injecting";
+  Units.Current hole1 "Hole current at the collector";
+  Units.Current breakdown "Of the collector junction, in reverse";
+  Units.Current into_buffer "Electrons that the holes lose in the buffer on their way in";
   Units.Current junction_displacement "Charges the collector junction";
   Units.NumberDensity holes "In transit";
   Units.Voltage v_drain "Across the channel";
@@ -67,9 +72,13 @@ equation
   layer = Junction.depletion(base, -v_blocking, p.base_width, 1.0);
   p2 = extracted.density + (positive(trench_density, rounding) - rounding/2);
 
-  // Collector side.
+  // Collector side. Drift cannot draw holes from a junction that has stopped injecting them.
+  starved = 1/(1 + (positive(injected.density, rounding)/(0.1*p.base_doping))^2);
+  hole1 = plasma.hole1 - starved*plasma.first_hole_share*current*positive_slope(current, 0.01*small_current);
+  breakdown = small_current*softplus(-v_junction - p.reverse_voltage, 1.0);
   loss = Laws.collector_loss(p, base, temperature);
-  junction_displacement = current - (1 + loss.buffer_loss)*plasma.hole1 - column*loss.recombination*injected.product;
+  into_buffer = loss.buffer_loss*hole1*positive_slope(hole1, 1e-6*small_current);
+  junction_displacement = current + breakdown - hole1 - into_buffer - column*loss.recombination*injected.product;
   collector_layer = Junction.depletion(base, v_junction, p.base_width, 1.0);
 
   // Emitter side: what holes, channel, leakage and avalanche do not carry charges the capacitances.

@@ -28,6 +28,7 @@ model Plasma "The storage region: the ambipolar diffusion equation between two m
   Units.Current hole1 "Drift plus diffusion of holes at xi = 0, towards the cathode";
   Units.Current hole2 "The same at xi = 1";
   Units.Resistance resistance "Of the zone";
+  Real first_hole_share "Of the drift current, at the anode-side edge";
 protected
   parameter Integer cells = 2*order "Equal cells in which conductivity and drift are evaluated";
   parameter Real k[order + 1] = Storage.counted(order + 1) "Number of each mode";
@@ -77,7 +78,8 @@ equation
   resistance = width*sum(resistivities)/(cells*Q*base.area);
 
   // edge_hole_currents
-  hole1 = hole_shares[1]*current - Q*base.area*diffusivity/width*rise1;
+  first_hole_share = hole_shares[1];
+  hole1 = first_hole_share*current - Q*base.area*diffusivity/width*rise1;
   hole2 = hole_shares[cells]*current - Q*base.area*diffusivity/width*rise2;
 
   // charge_rates. Spectral viscosity: as the plasma runs out, the highest modes would otherwise grow.

@@ -33,6 +33,7 @@ package FF200R12KE3 "FF200R12KE3: 1200 V, 200 A IGBT with its diode, fitted to i
       gate_resistance=3.3263,
       series_resistance=0.0011473,
       resistance_exponent=1.0183,
+      reverse_voltage=50.0,
       avalanche=true);
   end Igbt;
 

@@ -33,6 +33,7 @@ package SKM400GA173D "SKM400GA173D: 1700 V, 400 A planar non-punch-through IGBT 
       gate_resistance=0.0,
       series_resistance=0.0,
       resistance_exponent=0.0,
+      reverse_voltage=50.0,
       avalanche=true);
   end Igbt;
 

@@ -33,6 +33,7 @@ package SKM400GB12T4 "SKM400GB12T4: 1200 V, 400 A IGBT with its diode, fitted to
       gate_resistance=1.7041,
       series_resistance=0.00052155,
       resistance_exponent=1.2252,
+      reverse_voltage=50.0,
       avalanche=true);
   end Igbt;
 

@@ -33,6 +33,7 @@ package device_2MBI100XAA120_50 "2MBI100XAA120-50: 1200 V, 100 A IGBT with its d
       gate_resistance=4.7782,
       series_resistance=0.00097584,
       resistance_exponent=1.2991,
+      reverse_voltage=50.0,
       avalanche=true);
   end Igbt;
 

@@ -33,6 +33,7 @@ package device_2MBI300XBE065_50 "2MBI300XBE065-50: 650 V, 300 A IGBT with its di
       gate_resistance=2.2509,
       series_resistance=0.00046926,
       resistance_exponent=0.73592,
+      reverse_voltage=50.0,
       avalanche=true);
   end Igbt;
 

@@ -33,6 +33,7 @@ package device_2MBI300XBE120_50 "2MBI300XBE120-50: 1200 V, 300 A IGBT with its d
       gate_resistance=1.8416,
       series_resistance=0.00060892,
       resistance_exponent=0.97169,
+      reverse_voltage=50.0,
       avalanche=true);
   end Igbt;
 

@@ -33,6 +33,7 @@ package device_2MBI400U2B_060 "2MBI400U2B-060: 650 V, 400 A IGBT with its diode,
       gate_resistance=5.5301,
       series_resistance=0.001031,
       resistance_exponent=0.48029,
+      reverse_voltage=50.0,
       avalanche=true);
   end Igbt;
 

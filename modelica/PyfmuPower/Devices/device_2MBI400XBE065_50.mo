@@ -33,6 +33,7 @@ package device_2MBI400XBE065_50 "2MBI400XBE065-50: 650 V, 400 A IGBT with its di
       gate_resistance=1.3333,
       series_resistance=0.00029541,
       resistance_exponent=1.7459,
+      reverse_voltage=50.0,
       avalanche=true);
   end Igbt;
 

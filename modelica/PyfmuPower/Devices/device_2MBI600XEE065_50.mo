@@ -33,6 +33,7 @@ package device_2MBI600XEE065_50 "2MBI600XEE065-50: 650 V, 600 A IGBT with its di
       gate_resistance=1.0073,
       series_resistance=0.0004339,
       resistance_exponent=1.3446,
+      reverse_voltage=50.0,
       avalanche=true);
   end Igbt;
 

@@ -44,8 +44,12 @@ package Avalanche "Impact ionisation in a depleted layer, static and dynamic, by
     input Real integral "Ionisation integral";
     input Units.Current primary_current "Current that enters the layer";
     output Units.Current current "What ionisation adds to it";
+  protected
+    Units.Current saturated "The current whose space charge equals the doping's";
   algorithm
-    current := primary_current*integral/positive(1 - integral, 0.05)
-      + Q*base.area*SATURATION_VELOCITY*base.doping*softplus(integral - 1, 0.004);
+    saturated := Q*base.area*SATURATION_VELOCITY*base.doping;
+    // Carriers ionise whichever way they run; a multiplied negative current would run away.
+    current := sqrt(primary_current^2 + (1e-10*saturated)^2)*integral/positive(1 - integral, 0.05)
+      + saturated*softplus(integral - 1, 0.004);
   end avalanche_current;
 end Avalanche;

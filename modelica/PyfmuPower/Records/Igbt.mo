@@ -61,6 +61,8 @@ record Igbt "A silicon IGBT, planar or trench, with or without a field stop"
     "Resistance of contacts and leads at 300 K";
   parameter Real resistance_exponent(unit="1", min=-3, max=4) = 0.0
     "Exponent of T/300 K in the series resistance";
+  parameter Units.Voltage reverse_voltage(min=25, max=10000) = 50.0
+    "Reverse voltage at which the collector junction breaks down";
   parameter Boolean avalanche = true
     "Whether impact ionisation is modelled";
 end Igbt;

@@ -1,0 +1,40 @@
+"""A convergence census: seeded points over all bundled devices and both cells, with parameters varied by 30 %.
+
+Usage: python benchmarks/census.py [POINTS [ENGINE [FIRST]]]
+"""
+
+import sys
+import warnings
+from collections import Counter
+from functools import partial
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+
+from census_cases import outcome
+
+from pyfmu.studies.parallel import in_parallel
+
+
+def main(points="20000", engine="kernel", first="0"):
+    warnings.simplefilter("ignore")
+    counts, refused, failed, worst = Counter(), Counter(), Counter(), Counter()
+    seeds = range(int(first), int(first) + int(points))
+    for seed, (corner, fault, imbalance) in zip(
+        seeds, in_parallel(partial(outcome, engine=engine), seeds), strict=True
+    ):
+        counts[corner] += 1
+        worst[corner] = max(worst[corner], imbalance)
+        if fault == "refused":
+            refused[corner] += 1
+        elif fault:
+            failed[corner] += 1
+            print(f"seed {seed}, {corner}: {fault}", file=sys.stderr, flush=True)
+    print("| Corner | Points | Refused | Failed | Worst energy balance |\n|---|---|---|---|---|")
+    for corner, count in counts.items():
+        print(f"| {corner} | {count} | {refused[corner]} | {failed[corner]} | {worst[corner]:.2%} |")
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
