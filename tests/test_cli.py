@@ -116,7 +116,7 @@ def test_export_lists_what_it_wrote(cli, tmp_path):
     [
         ("dpt negative.toml --vdc 800 --current 100", "negative.toml, line 2: [igbt] area"),
         ("dpt misspelt.toml --vdc 800 --current 100", "'aera'; did you mean 'area'"),
-        ("dpt SKM400 --vdc 800 --current 100", f"'SKM400': no such file or bundled name; did you mean '{DEVICE}'"),
+        ("dpt SKM400GA --vdc 800 --current 100", f"'SKM400GA': no such file or bundled name; did you mean '{DEVICE}'"),
         (f"dpt {DEVICE} --vdc 9k --current 100", "breakdown"),
         (f"sweep {DEVICE} --vdc 9k --current 100,200", "breakdown"),
         (f"dpt {DEVICE} --vdc nan --current 100", "--vdc"),

@@ -296,3 +296,13 @@ def test_a_spreadsheets_copy_gives_the_same_figures(tmp_path, capsys):
     assert "Turn-off energy" in capsys.readouterr().out
     assert main(["measure", str(path), "--gate", "Vge"]) == 2
     assert "no channel 'Vge'" in capsys.readouterr().err
+
+
+def test_a_recovery_that_peaks_far_above_its_bus_is_found(tmp_path):
+    emitters = {"anode_recombination": 7e-22, "cathode_recombination": 2e-23}
+    diode = pyfmu.Device(name="snappy", diode=pyfmu.Diode(area=8e-6, base_width=60e-6, lifetime=0.4e-6, **emitters))
+    result = pyfmu.recovery(diode, current=4, voltage=60, inductance=2e-6, damping=1500)
+    assert result.figures["v_rm_V"] > 6 * 60
+    pyfmu.write_report(result, tmp_path)
+    (event,) = pyfmu.measure(tmp_path / "waveforms.csv").events
+    assert event["v_rm_V"] == pytest.approx(result.figures["v_rm_V"], rel=0.01)

@@ -7,7 +7,6 @@ from typing import Any
 
 import pyfmu
 from pyfmu.cli import options, output
-from pyfmu.cli.fit import _checked_target
 from pyfmu.errors import SimulationError
 from pyfmu.readers.bench_file import read_bench
 from pyfmu.report import extraction_tables as tables
@@ -21,7 +20,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     bench = read_bench(Path(os.path.expanduser(arguments.bench)))
-    target = _checked_target(arguments.output, arguments.out, bench.files)
+    target = options.checked_target(arguments.output, arguments.out, bench.files)
     with output.progress("steps") as progress:
         found = pyfmu.extract(bench, progress=progress)
     files = [pyfmu.save_device(found.device, target)]

@@ -2,12 +2,11 @@
 
 import os
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable
 from pathlib import Path
 
 import pyfmu
 from pyfmu.cli import options, output
-from pyfmu.errors import InputError, SimulationError
+from pyfmu.errors import SimulationError
 from pyfmu.readers.datasheet_file import read_datasheet
 from pyfmu.report import fit_tables
 
@@ -23,7 +22,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     source = Path(os.path.expanduser(arguments.datasheet))
-    target = _checked_target(arguments.output, arguments.out, read_datasheet(source).files)
+    target = options.checked_target(arguments.output, arguments.out, read_datasheet(source).files)
     rules = [rule.strip() for rules in arguments.hold_out for rule in rules.split(",") if rule.strip()]
     with output.progress("rounds") as progress:
         fit = pyfmu.fit_datasheet(source, hold_out=rules, progress=progress, jobs=arguments.jobs)
@@ -52,19 +51,3 @@ def run(arguments: Namespace) -> None:
                 output.print_table(table, indent="  ")
     if fit.quality == "bad":
         raise SimulationError(f"the fit is bad: {fit.notes[0]}. {target} was written, but is not to be relied on")
-
-
-def _checked_target(text: str, out: Path | None, inputs: Iterable[Path]) -> Path:
-    """Checked before the work starts, so that a long run is not lost at its end."""
-    target = Path(os.path.expanduser(text))
-    report_folders = (out.resolve(), *out.resolve().parents) if out else ()
-    if os.path.isdir(target) or text.endswith(("/", os.sep)) or target.resolve() in report_folders:
-        raise InputError(f"-o {text!r} is a folder; give a file's name, such as part.toml")
-    if os.path.exists(target) and not target.is_file():
-        raise InputError(f"-o {target} is not an ordinary file")
-    if os.path.exists(target) and any(target.samefile(file) for file in inputs):
-        raise InputError(f"-o {target} would replace an input; choose another name")
-    folder = next(path for path in target.absolute().parents if os.path.exists(path))
-    if not (folder.is_dir() and os.access(folder, os.W_OK)):
-        raise InputError(f"cannot write {target}: {folder} is not a folder that can be written in")
-    return target

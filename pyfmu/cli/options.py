@@ -85,3 +85,19 @@ def given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
 def device_files(arguments: Namespace) -> list[Path]:
     """The files behind DEVICE and --diode, which no output may replace."""
     return [device_path(name) for name in (arguments.device, getattr(arguments, "diode", None)) if name]
+
+
+def checked_target(text: str, out: Path | None, inputs: Iterable[Path]) -> Path:
+    """Checked before the work starts, so that a long run is not lost at its end."""
+    target = Path(os.path.expanduser(text))
+    report_folders = (out.resolve(), *out.resolve().parents) if out else ()
+    if os.path.isdir(target) or text.endswith(("/", os.sep)) or target.resolve() in report_folders:
+        raise InputError(f"-o {text!r} is a folder; give a file's name, such as part.toml")
+    if os.path.exists(target) and not target.is_file():
+        raise InputError(f"-o {target} is not an ordinary file")
+    if os.path.exists(target) and any(target.samefile(file) for file in inputs):
+        raise InputError(f"-o {target} would replace an input; choose another name")
+    folder = next(path for path in target.absolute().parents if os.path.exists(path))
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise InputError(f"cannot write {target}: {folder} is not a folder that can be written in")
+    return target

@@ -6,7 +6,6 @@ from typing import Any
 
 import pyfmu
 from pyfmu.cli import options, output
-from pyfmu.cli.fit import _checked_target
 from pyfmu.errors import InputError
 from pyfmu.files import write_file
 from pyfmu.readers.pair_bench import CHOICES, NUMBERS, SETTINGS, STANDARDS
@@ -61,7 +60,9 @@ def run(arguments: Namespace) -> None:
 
 
 def _write(found: "pyfmu.Parasitics", arguments: Namespace) -> Path:
-    target = _checked_target(arguments.output, arguments.out, [*found.bench.files, *options.device_files(arguments)])
+    target = options.checked_target(
+        arguments.output, arguments.out, [*found.bench.files, *options.device_files(arguments)]
+    )
     if arguments.device is None:
         write_file(target, found.module_text(mutual=arguments.mutual))
         output.logger.info("%s holds a [module] table to paste into a device file; --device writes a whole one", target)

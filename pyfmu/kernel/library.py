@@ -9,6 +9,7 @@ import numpy as np
 
 from pyfmu.circuits.system import Array, System
 from pyfmu.errors import SimulationError
+from pyfmu.files import write_file
 from pyfmu.kernel import binding
 from pyfmu.kernel.cache import cached_file
 from pyfmu.kernel.compiler import LIBRARY_SUFFIX, compile_library, find_compiler
@@ -27,7 +28,7 @@ def library_path(system: System) -> Path:
 
         with tempfile.TemporaryDirectory(prefix="pyfmu-") as folder:
             for name, text in codegen.sources(system).items():
-                Path(folder, name).write_text(text, "utf-8")
+                write_file(Path(folder, name), text)
             return compile_library(compiler, Path(folder), codegen.UNITS)
 
     return cached_file(f"kernel-{type(system).__name__}", repr(system), LIBRARY_SUFFIX, build)

@@ -24,14 +24,9 @@ _CAPTIONS = {
 }
 
 
-class _MeasuredPage(Page):
-    def _html(self) -> str:
-        return super()._html().replace("<footer>Simulated", "<footer>Evaluated")
-
-
 def measure_page(measurement: Measurement) -> Page:
     events = measurement.events
-    page = _MeasuredPage(f"{', '.join(file.name for file in measurement.files) or 'Capture'}: switching figures")
+    page = Page(f"{', '.join(file.name for file in measurement.files) or 'Capture'}: switching figures")
     page.tables([["Capture", ""], *measure_text.set_up(measurement)])
     if measurement.warnings:
         page.heading("Warnings")

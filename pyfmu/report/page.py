@@ -86,7 +86,7 @@ class Page:
                 '<meta name="viewport" content="width=device-width, initial-scale=1">',
                 f"<title>{title}</title><style>{_CSS}</style></head><body><h1>{title}</h1>",
                 *self._body,
-                f"<footer>Simulated with pyfmu {__version__}.</footer></body></html>\n",
+                f"<footer>Written by pyfmu-power {__version__}.</footer></body></html>\n",
             ]
         )
 
