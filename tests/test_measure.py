@@ -303,6 +303,8 @@ def test_a_recovery_that_peaks_far_above_its_bus_is_found(tmp_path):
     diode = pyfmu.Device(name="snappy", diode=pyfmu.Diode(area=8e-6, base_width=60e-6, lifetime=0.4e-6, **emitters))
     result = pyfmu.recovery(diode, current=4, voltage=60, inductance=2e-6, damping=1500)
     assert result.figures["v_rm_V"] > 6 * 60
-    pyfmu.write_report(result, tmp_path)
-    (event,) = pyfmu.measure(tmp_path / "waveforms.csv").events
+    w, time = result.waveforms, np.arange(-0.3e-6, result.waveforms.time[-1], 0.2e-9)
+    rows = np.column_stack([time, *(np.interp(time, w.time, w[name]) for name in ("v_diode", "i_diode"))])
+    np.savetxt(tmp_path / "snap.csv", rows, delimiter=",", header="time_s,voltage_V,current_A", comments="")
+    (event,) = pyfmu.measure(tmp_path / "snap.csv").events
     assert event["v_rm_V"] == pytest.approx(result.figures["v_rm_V"], rel=0.01)

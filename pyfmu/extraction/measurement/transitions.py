@@ -44,7 +44,8 @@ def find_transitions(blocking: Trace, current: Trace, noise: float, notes: list[
     time, values = blocking.time, blocking.values
     # A snappy recovery peaks far above the level at which the capture ends, which must count as high too.
     settled = _median(blocking, time >= time[-1] - 0.05 * (time[-1] - time[0]))
-    upper = values > min(0.2 * values.max(), 0.7 * settled if settled > 0.05 * values.max() else np.inf)
+    ends_blocking = settled > max(0.05 * values.max(), 10 * abs(values[0]))
+    upper = values > min(0.2 * values.max(), 0.7 * settled if ends_blocking else np.inf)
     if upper.all() or not upper.any():
         return []
     base, top = _median(blocking, ~upper), _median(blocking, upper)
