@@ -45,7 +45,7 @@ _EXPECTED |= {"c_iss": 0.06, "c_rss": 0.4, "c_oss": 0.8} | dict.fromkeys(ENERGIE
 _EXPECTED |= dict.fromkeys(RG_ENERGIES, 0.08)
 # A MOSFET's capacitances rule its switching, and its recovery energy is mostly theirs.
 _EXPECTED_OF_SIC = {"c_rss": 0.08, "c_oss": 0.05, "gate_charge": 0.08, "v_f": 0.03, "e_rec": 0.5, "e_rec_rg": 1.0}
-_EXPECTED_OF_SIC |= {"e_on": 0.05, "e_off": 0.05}
+_EXPECTED_OF_SIC |= {"e_on": 0.035, "e_off": 0.035, "output": 0.06}
 # A median error above these makes a fit bad.
 _BAD = {"v_on": 0.08, "v_f": 0.08, "c_iss": 0.4} | dict.fromkeys(ENERGIES, 0.2) | dict.fromkeys(RG_ENERGIES, 0.4)
 _BREAKDOWN_MARGIN = 1.1  # over the rated voltage, at 25 °C; it leaves the rating intact at -40 °C

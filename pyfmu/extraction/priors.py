@@ -66,17 +66,17 @@ def mosfet_unknowns(sheet: Datasheet) -> list[Unknown]:
     c_oss, c_rss = last("c_oss", c_iss / 20), last("c_rss", c_iss / 300)
     module = sheet.current > 150
     return [
-        Unknown("mosfet.threshold_voltage", (sheet.threshold or 2.8) + 1, 1.1 if sheet.threshold else 1.2),
+        Unknown("mosfet.threshold_voltage", (sheet.threshold or 2.8) + 2, 1.1 if sheet.threshold else 1.2),
         _linear("mosfet.threshold_coefficient", -8e-3, 3e-3),
-        Unknown("mosfet.threshold_rounding", 0.35, 1.3, high=0.6),
-        Unknown("mosfet.barrier_lowering", 0.1, 1.7, high=0.3),
+        Unknown("mosfet.threshold_rounding", 0.45, 1.4, high=0.9),
+        Unknown("mosfet.barrier_lowering", 0.25, 1.5, high=0.55),
         Unknown("mosfet.transconductance", 0.13 / resistance, 1.7),
         _linear("mosfet.transconductance_exponent", 0.5, 0.7),
-        Unknown("mosfet.linear_factor", 1.2, 1.6),
+        Unknown("mosfet.linear_factor", 1, 1.6),
         Unknown("mosfet.mobility_degradation", 0.015, 2.5),
         Unknown("mosfet.channel_modulation", 0.03, 2),
         Unknown("mosfet.drift_resistance", 0.4 * resistance, 1.6),
-        _linear("mosfet.drift_exponent", 2.6, 0.5),
+        _linear("mosfet.drift_exponent", 3, 0.6),
         Unknown("mosfet.series_resistance", 0.05 * resistance, 2),
         _gate_resistance("mosfet", sheet, 3.0),
         Unknown("mosfet.gate_capacitance", c_iss, 1.4),
@@ -93,8 +93,8 @@ def mosfet_unknowns(sheet: Datasheet) -> list[Unknown]:
         Unknown("mosfet.body_resistance", 0.7 * resistance, 2),
         Unknown("mosfet.body_curvature", 2.5, 2),
         _linear("mosfet.body_exponent", 0, 0.6),
-        Unknown("mosfet.body_lifetime", 3e-9, 2.2),
-        Unknown("package.emitter_inductance", 0.3e-9 if module else 0.8e-9, 2.5),
+        Unknown("mosfet.body_lifetime", 4e-9, 2.5),
+        Unknown("package.emitter_inductance", 0.15e-9 if module else 0.6e-9, 3),
         Unknown("circuit.stray", sheet.stray or (15e-9 if module else 25e-9), 1.05 if sheet.stray else 1.5),
     ]
 
