@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pyfmu.circuits.system import Waveforms as Waveforms
+    from pyfmu.converter.cycles import LifeLaw as LifeLaw
     from pyfmu.converter.heating import ThermalRunawayError as ThermalRunawayError
+    from pyfmu.converter.mission import Mission as Mission
+    from pyfmu.converter.mission import mission as mission
     from pyfmu.converter.settings import Converter as Converter
     from pyfmu.converter.steady import operating_point as operating_point
     from pyfmu.converter.table import LossTable as LossTable
@@ -61,7 +64,9 @@ __version__ = "0.1.0"
 
 _MODULES = {
     "circuits.system": ("Waveforms",),
+    "converter.cycles": ("LifeLaw",),
     "converter.heating": ("ThermalRunawayError",),
+    "converter.mission": ("Mission", "mission"),
     "converter.settings": ("Converter",),
     "converter.steady": ("operating_point",),
     "converter.table": ("LossTable",),

@@ -25,6 +25,8 @@ COMMANDS = {
     "parasitics": "Find a package's terminal inductances from impedance sweeps, or R, L and C of one sweep.",
     "tolerance": "Find the spread of a double pulse's figures under tolerances, and what drives it.",
     "gate-resistor": "Find the smallest gate resistor that keeps overshoot and dv/dt under limits.",
+    "losses": "Tabulate losses over current, voltage and temperature, for your gate drive and wiring.",
+    "mission": "Run a chopper or an inverter through a load profile: temperatures, energy lost and cycles.",
     "export": "Write a device's model for another simulator.",
     "devices": "List the bundled devices, or show one.",
 }

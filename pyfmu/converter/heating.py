@@ -10,7 +10,7 @@ from pyfmu.circuits.system import Array
 from pyfmu.converter.native import library
 from pyfmu.converter.settings import LOAD, Converter
 from pyfmu.converter.table import LossTable
-from pyfmu.devices import HeatPath
+from pyfmu.devices import Device, HeatPath
 from pyfmu.errors import InputError, SimulationError
 from pyfmu.physics.heat import NODES
 from pyfmu.physics.heat_networks import Cauer, Foster, to_foster
@@ -58,11 +58,14 @@ class Heating:
 
     def __init__(self, table: LossTable, converter: Converter, temp: float) -> None:
         self._converter, self._state = converter, _State(sink=temp)
+        self._table: LossTable | None = None
         self.use(table)
 
     def use(self, table: LossTable) -> None:
         """Go on with another table of the same device."""
-        converter = self._converter
+        if table is self._table:
+            return
+        self._table, converter = table, self._converter
         if len(table.temps) < 2:
             raise InputError("coupling losses to temperature needs a table with at least two temperatures")
         # Two equal planes stand for a table at a single voltage.
@@ -85,10 +88,7 @@ class Heating:
             coldest=_COLDEST,
             hottest=HOTTEST,
         )
-        paths = (table.device, table.device.switch_heat), (table.diode, table.diode.freewheel_heat)
-        for part, (device, path) in enumerate(paths):
-            if path is None:
-                raise InputError(f"{device.name} has no [{PARTS[part]}_heat] table, so its temperature is unknown")
+        for part, path in enumerate(heat_paths(table.device, table.diode)):
             resistances, time_constants = _modes(path)
             self._model.modes[part] = len(resistances)
             self._model.resistance[part][: len(resistances)] = resistances.tolist()
@@ -99,6 +99,13 @@ class Heating:
         rows, outcomes = np.ascontiguousarray(rows, ROW), np.empty(len(rows), OUTCOME)
         model, state = ctypes.byref(self._model), ctypes.byref(self._state)
         return outcomes[: library().pyfmu_heat(model, state, rows.ctypes.data, outcomes.ctypes.data, len(rows))]
+
+
+def heat_paths(device: Device, diode: Device) -> tuple[HeatPath, HeatPath]:
+    if device.switch_heat is None or diode.freewheel_heat is None:
+        owner, part = (diode, "diode") if device.switch_heat else (device, "switch")
+        raise InputError(f"{owner.name} has no [{part}_heat] table, so its temperature is unknown")
+    return device.switch_heat, diode.freewheel_heat
 
 
 def is_one_die(table: LossTable, converter: Converter) -> bool:

@@ -75,6 +75,7 @@ static const char *stamp(const char *p, const char *pattern, int zoned, double o
 EXPORTED int pyfmu_rows(const char *p, int count, char separator, char mark, const int *places, int width, int kept,
                         const char *pattern, int zoned, double origin, double *values) {
     for (int row = 0; row < count; row++, values += kept) {
+        if (places[0] == SKIPPED && *p && strchr("#%!/", *p)) return 0; /* perhaps a comment */
         for (int cell = 0; cell < width; cell++) {
             if (cell && *p++ != separator) return 0;
             while (*p == ' ' && separator != ' ') p++;

@@ -21,6 +21,7 @@ LOAD = {
     )
 }
 """What may change from row to row of a profile."""
+NO_DEFAULT = ("current", "vdc", "coolant")
 INVERTER_ONLY = ("output_frequency", "modulation", "power_factor")
 
 FIXED = {
@@ -31,6 +32,12 @@ FIXED = {
         Variable("dead_time", "s", "Time at each edge in which a MOSFET inverter's diode conducts", 2e-7, 0, 1e-4),
     )
 }
+_SUFFIXES = {"degC": "_C", "K/W": "_K_per_W", "1": ""}
+
+
+def key_of(variable: Variable) -> str:
+    """Its name in JSON and as a profile's column."""
+    return variable.name + _SUFFIXES.get(variable.unit, f"_{variable.unit}")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -51,12 +51,20 @@ class LossTable:
 
     def at(self, current: ArrayLike, vdc: ArrayLike, temp: ArrayLike) -> Losses:
         """Linear between the nodes. The arguments broadcast; a point outside the table is refused."""
-        current, vdc, temp = np.broadcast_arrays(current, vdc, temp)
-        i = _bracket(self.currents, current, "current", "A")
-        v = _bracket(self.voltages, vdc, "voltage", "V")
-        t = _bracket(self.temps, temp, "temperature", "°C")
+        t, v, i = self._around(current, vdc, temp)
         energies = (_blend(values, t, v, i) for values in (self.e_on, self.e_off, self.e_rec))
         return Losses(*energies, *(_blend(values, t, i) for values in (self.v_on, self.v_f)))
+
+    def peak_voltage(self, current: ArrayLike, vdc: ArrayLike, temp: ArrayLike) -> Array:
+        return _blend(self.v_peak, *self._around(current, vdc, temp))
+
+    def _around(self, current: ArrayLike, vdc: ArrayLike, temp: ArrayLike) -> tuple["_Sides", ...]:
+        current, vdc, temp = np.broadcast_arrays(current, vdc, temp)
+        return (
+            _bracket(self.temps, temp, "temperature", "°C"),
+            _bracket(self.voltages, vdc, "voltage", "V"),
+            _bracket(self.currents, current, "current", "A"),
+        )
 
     def points(self) -> list[dict[str, float]]:
         """A row for each node, under the keys of `--json`."""

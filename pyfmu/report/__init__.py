@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from pyfmu.devices import Device
 from pyfmu.studies.result import Result
 
 if TYPE_CHECKING:
+    from pyfmu.converter.mission import Mission
+    from pyfmu.converter.table import LossTable
     from pyfmu.extraction.bench.result import Extraction
     from pyfmu.extraction.fit_result import Fit
     from pyfmu.extraction.measurement import Measurement
@@ -16,11 +18,15 @@ if TYPE_CHECKING:
     from pyfmu.extraction.static_law_fit import StaticFit
     from pyfmu.report.design_pages import Design
 
+    Subject: TypeAlias = (
+        Result | Fit | Extraction | Measurement | Parasitics | StaticFit | Design | LossTable | Mission
+    ) | Sequence[dict[str, Any]]
+
 __all__ = ["write_report"]
 
 
 def write_report(
-    subject: "Result | Fit | Extraction | Measurement | Parasitics | StaticFit | Design | Sequence[dict[str, Any]]",
+    subject: "Subject",
     out: str | PathLike[str],
     *,
     device: Device | None = None,
@@ -30,6 +36,8 @@ def write_report(
 
     `device` names a sweep's device, which its points do not. Nothing is written if it would replace one of `inputs`.
     """
+    from pyfmu.converter.mission import Mission
+    from pyfmu.converter.table import LossTable
     from pyfmu.extraction.bench.result import Extraction
     from pyfmu.extraction.fit_result import Fit
     from pyfmu.extraction.measurement import Measurement
@@ -38,7 +46,9 @@ def write_report(
     from pyfmu.report.design_pages import Design, design_page
     from pyfmu.report.extraction_page import extraction_page
     from pyfmu.report.fit_page import fit_page
+    from pyfmu.report.losses_page import losses_page
     from pyfmu.report.measure_page import measure_page
+    from pyfmu.report.mission_page import mission_page
     from pyfmu.report.parasitics_page import parasitics_page
     from pyfmu.report.result_page import result_page
     from pyfmu.report.static_page import static_page
@@ -54,6 +64,10 @@ def write_report(
             page, inputs = measure_page(subject), [*inputs, *subject.files]
         elif isinstance(subject, Parasitics):
             page, inputs = parasitics_page(subject), [*inputs, *subject.bench.files]
+        elif isinstance(subject, LossTable):
+            page = losses_page(subject)
+        elif isinstance(subject, Mission):
+            page, inputs = mission_page(subject), [*inputs, subject.profile]
         elif isinstance(subject, StaticFit):
             page, inputs = static_page(subject), [*inputs, *subject.family.files]
         elif isinstance(subject, Design):

@@ -1,0 +1,34 @@
+"""`pyfmu losses`"""
+
+from argparse import ArgumentParser, Namespace
+
+import pyfmu
+from pyfmu.cli import options, output, table_options
+from pyfmu.report import labels, losses_text
+
+
+def configure(parser: ArgumentParser) -> None:
+    options.add_device(parser)
+    group = parser.add_argument_group("axes", "Each takes a list a,b,c or a range start:stop:count.")
+    options.add_quantity(group, "--current", "A", "currents (default 16, up to twice the rated one)", many=True)
+    options.add_quantity(group, "--vdc", "V", "bus voltages (default 7, from 25 to 80 % of the rated one)", many=True)
+    options.add_quantity(group, "--temp", "degC", "junction temperatures (default 8, from -40 to 175)", many=True)
+    table_options.configure(parser)
+
+
+def run(arguments: Namespace) -> None:
+    axes = {"currents": arguments.current, "voltages": arguments.vdc, "temps": arguments.temp}
+    with output.progress("nodes") as progress:
+        table = pyfmu.loss_table(arguments.device, progress=progress, **axes, **table_options.keywords(arguments))
+    files = output.write_out(arguments, table)
+    notes = losses_text.notes(table)
+    for note in notes:
+        output.logger.warning("%s", note)
+    if arguments.json:
+        output.print_json(
+            {"device": table.device.name, **table.conditions, "points": table.points(), "notes": notes, **files}
+        )
+        return
+    caption, rows = losses_text.excerpt(table)
+    print(f"{table.device.name}: loss table\n{labels.summary(table.conditions)}\n\n{caption}")
+    output.print_table(rows, indent="  ")

@@ -1,0 +1,61 @@
+"""`pyfmu mission`"""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+
+import pyfmu
+from pyfmu.cli import options, output, table_options
+from pyfmu.converter.cycles import LIFE_LAW, LifeLaw
+from pyfmu.converter.mission import MAX_GAP, T_J_MAX
+from pyfmu.converter.settings import FIXED, LOAD, NO_DEFAULT, TOPOLOGIES
+from pyfmu.converter.time_stamps import DATE_ORDERS
+from pyfmu.errors import InputError
+from pyfmu.quantities import format_quantity, parse_quantity
+from pyfmu.report import mission_text
+
+
+def configure(parser: ArgumentParser) -> None:
+    options.add_device(parser)
+    parser.add_argument("profile", metavar="PROFILE.csv", help="with columns such as time_s,current_A,vdc_V,coolant_C")
+    load = parser.add_argument_group("load", "Each is a constant for a column that the profile lacks.")
+    converter = parser.add_argument_group("converter")
+    meaning = "default: an inverter if an output frequency, modulation or power factor is given, else a chopper"
+    converter.add_argument("--topology", type=str.lower, choices=TOPOLOGIES, help=meaning)
+    for group, variables in ((load, LOAD.values()), (converter, [*FIXED.values(), T_J_MAX])):
+        for variable in variables:
+            meaning = variable.description[0].lower() + variable.description[1:]
+            if variable.name not in NO_DEFAULT:
+                meaning += f" (default {format_quantity(variable.default, variable.unit)})"
+            options.add_quantity(group, f"--{variable.name.replace('_', '-')}", variable.unit, meaning)
+    meaning = "coefficients of the cycles to failure, A ΔT^-ALPHA exp(EA/kT) t^-BETA, with EA in eV"
+    converter.add_argument("--life", type=options.converter(_law), metavar="A,ALPHA[,EA[,BETA]]", help=meaning)
+
+    group = parser.add_argument_group("reading the profile")
+    meaning = "longest step that is no gap (default 1.75 steps, if the profile is evenly sampled)"
+    options.add_quantity(group, "--max-gap", MAX_GAP.unit, meaning)
+    group.add_argument("--dates", type=str.lower, choices=DATE_ORDERS, help="how to read 01/02/2024")
+    table_options.configure(parser)
+
+
+def _law(text: str) -> LifeLaw:
+    numbers = text.split(",")
+    if not 2 <= len(numbers) <= len(LIFE_LAW):
+        raise InputError(f"{text!r} is not A,ALPHA[,EA[,BETA]]")
+    return LifeLaw(*(parse_quantity(number, "1") for number in numbers))
+
+
+def run(arguments: Namespace) -> None:
+    keywords = options.given(arguments, [*LOAD, *FIXED, "topology", "t_j_max", "life", "max_gap", "dates"])
+    keywords |= table_options.keywords(arguments)
+    with output.progress("percent of the profile") as progress:
+        result = pyfmu.mission(arguments.device, arguments.profile, progress=progress, **keywords)
+    files = output.write_out(arguments, result)
+    if arguments.json:
+        about = {"device": result.table.device.name, "topology": result.topology, **result.conditions}
+        lists = {"defaults": result.defaults, "exceeded": list(map(asdict, result.exceeded)), "cycles": result.cycles}
+        output.print_json(about | result.figures | lists | files)
+        return
+    print(f"{mission_text.title(result)}\n{mission_text.verdict(result)}")
+    for table in mission_text.tables(result):
+        print()
+        output.print_table(table, indent="  ")
