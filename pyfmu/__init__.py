@@ -9,8 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pyfmu.circuits.system import Waveforms as Waveforms
+    from pyfmu.converter.comparison import Comparison as Comparison
+    from pyfmu.converter.comparison import compare as compare
     from pyfmu.converter.cycles import LifeLaw as LifeLaw
     from pyfmu.converter.heating import ThermalRunawayError as ThermalRunawayError
+    from pyfmu.converter.max_current import MaxCurrent as MaxCurrent
+    from pyfmu.converter.max_current import max_current as max_current
     from pyfmu.converter.mission import Mission as Mission
     from pyfmu.converter.mission import mission as mission
     from pyfmu.converter.settings import Converter as Converter
@@ -64,8 +68,10 @@ __version__ = "0.1.0"
 
 _MODULES = {
     "circuits.system": ("Waveforms",),
+    "converter.comparison": ("Comparison", "compare"),
     "converter.cycles": ("LifeLaw",),
     "converter.heating": ("ThermalRunawayError",),
+    "converter.max_current": ("MaxCurrent", "max_current"),
     "converter.mission": ("Mission", "mission"),
     "converter.settings": ("Converter",),
     "converter.steady": ("operating_point",),

@@ -56,6 +56,15 @@ def test_a_cluster_gives_the_local_results_and_warnings(cluster, expected, capsy
     assert err.count("warning: the temperature is outside the range") == 1
 
 
+def test_a_tolerance_study_is_the_same_on_a_cluster(cluster):
+    def study():
+        return timeless(pyfmu.tolerance_study(DEVICE, vdc=600, current=50, vary={"rg": "5%"}, samples=10).samples)
+
+    with pyfmu.cluster(cluster.scheduler_address):
+        samples = study()
+    assert samples == study()
+
+
 def test_a_worker_that_dies_midway_changes_nothing(cluster, expected):
     with cluster.get_client() as client:
         address, victim = min(client.run(os.getpid).items())

@@ -1,10 +1,9 @@
 """`pyfmu export`"""
 
 from argparse import ArgumentParser, Namespace
+from contextlib import ExitStack
 
-from pyfmu.cli import options, output
-from pyfmu.devices import load_device
-from pyfmu.errors import InputError
+from pyfmu.cli import options, output, table_options
 from pyfmu.export import FORMATS, export_device
 
 
@@ -13,8 +12,14 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--format", type=str.lower, choices=list(FORMATS), required=True, help="what to write")
     options.add_out(parser, "folder for the files", required=True)
     options.add_order(parser)
-    meaning = "for native-fmu and ssp, also compile for these: a list of linux, windows, macos (needs ziglang)"
+    meaning = "for FMUs in plain C and ssp, also compile for these: a list of linux, windows, macos (needs ziglang)"
     parser.add_argument("--platforms", type=_names, metavar="LIST", help=meaning)
+    meaning = "For plecs and averaged-fmu, as are gate drive and wiring. Each is a list or range, as for `losses`."
+    group = parser.add_argument_group("axes of the loss table", meaning)
+    options.add_quantity(group, "--current", "A", "currents", many=True)
+    options.add_quantity(group, "--vdc", "V", "bus voltages", many=True)
+    options.add_quantity(group, "--temp", "degC", "junction temperatures", many=True)
+    table_options.configure(parser, report=False)
 
 
 def _names(text: str) -> list[str]:
@@ -22,16 +27,13 @@ def _names(text: str) -> list[str]:
 
 
 def run(arguments: Namespace) -> None:
-    device = load_device(arguments.device)
-    given = options.given(arguments, ["order", "platforms"])
-    if "platforms" not in given:
-        files = export_device(device, arguments.format, arguments.out, **given)
-    elif arguments.format in ("native-fmu", "ssp"):
-        from pyfmu.export import native, ssp
-
-        files = (ssp.export if arguments.format == "ssp" else native.export)(device, arguments.out, **given)
-    else:
-        raise InputError("--platforms goes only with --format native-fmu or ssp")
+    given = options.given(arguments, ["order", "platforms"]) | table_options.keywords(arguments)
+    given |= {"currents": arguments.current, "voltages": arguments.vdc, "temps": arguments.temp}
+    given = {name: value for name, value in given.items() if value not in (None, {})}
+    with ExitStack() as stack:
+        if "progress" in FORMATS[arguments.format].options:
+            given["progress"] = stack.enter_context(output.progress("nodes"))
+        files = export_device(arguments.device, arguments.format, arguments.out, **given)
     if arguments.json:
         output.print_json({"files": [str(file) for file in files]})
     else:

@@ -27,12 +27,14 @@ COMMANDS = {
     "gate-resistor": "Find the smallest gate resistor that keeps overshoot and dv/dt under limits.",
     "losses": "Tabulate losses over current, voltage and temperature, for your gate drive and wiring.",
     "mission": "Run a chopper or an inverter through a load profile: temperatures, energy lost and cycles.",
+    "max-current": "Find the current that a device can carry against the switching frequency.",
+    "compare": "Set devices side by side in one converter.",
     "export": "Write a device's model for another simulator.",
     "devices": "List the bundled devices, or show one.",
 }
 """Only the chosen command's module is imported, which keeps start-up short."""
 
-_PARALLEL = ("sweep", "fit", "losses", "mission", "tolerance", "gate-resistor", "max-current", "compare")
+_PARALLEL = ("sweep", "fit", "losses", "mission", "export", "tolerance", "gate-resistor", "max-current", "compare")
 
 _INTERRUPTED, _BROKEN_PIPE = 130, 141  # as a shell reports these signals
 

@@ -84,7 +84,8 @@ def given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
 
 def device_files(arguments: Namespace) -> list[Path]:
     """The files behind DEVICE and --diode, which no output may replace."""
-    return [device_path(name) for name in (arguments.device, getattr(arguments, "diode", None)) if name]
+    devices = arguments.device if isinstance(arguments.device, list) else [arguments.device]
+    return [device_path(name) for name in (*devices, getattr(arguments, "diode", None)) if name]
 
 
 def checked_target(text: str, out: Path | None, inputs: Iterable[Path]) -> Path:

@@ -13,7 +13,7 @@ from pyfmu.text import suggestion
 _WIRING = {variable.name: variable for variable in Wiring.declared()}
 
 
-def configure(parser: ArgumentParser) -> None:
+def configure(parser: ArgumentParser, *, report: bool = True) -> None:
     group = parser.add_argument_group("gate drive and wiring", "As for dpt; the defaults are the device's.")
     group.add_argument("--diode", metavar="DEVICE", help="take the freewheeling diode from another device")
     for name, key in SHORTHANDS.items():
@@ -21,7 +21,8 @@ def configure(parser: ArgumentParser) -> None:
     meaning = "any other wiring parameter, such as snubber_capacitance=4.7n; may be repeated"
     group.add_argument("--wiring", action="append", default=[], metavar="KEY=VALUE", help=meaning)
     options.add_jobs(parser)
-    options.add_out(parser)
+    if report:
+        options.add_out(parser)
 
 
 def keywords(arguments: Namespace) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import os
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pyfmu.errors import InputError
 from pyfmu.physics.storage import DEFAULT_ORDER
@@ -11,24 +11,50 @@ from pyfmu.physics.storage import DEFAULT_ORDER
 if TYPE_CHECKING:
     from pyfmu.devices.device import Device
 
-FORMATS = {"fmu": "python_fmu", "native-fmu": "native", "ssp": "ssp", "spice": "spice", "modelica": "modelica"}
-"""The module that writes each format."""
+
+class Format(NamedTuple):
+    module: str
+    """By name, as those that need a loss table lie in a layer above this one."""
+    options: tuple[str, ...]
+
+
+_DRIVE = ("diode", "rg", "rg_off", "vg_on", "vg_off", "stray", "wiring")
+_OF_TABLE = ("currents", "voltages", "temps", *_DRIVE, "jobs", "progress")
+FORMATS = {
+    "fmu": Format("pyfmu.export.python_fmu", ("order",)),
+    "native-fmu": Format("pyfmu.export.native", ("order", "platforms")),
+    "ssp": Format("pyfmu.export.ssp", ("order", "platforms")),
+    "spice": Format("pyfmu.export.spice", ("order",)),
+    "modelica": Format("pyfmu.export.modelica", ("order",)),
+    "plecs": Format("pyfmu.converter.plecs", _OF_TABLE),
+    "averaged-fmu": Format("pyfmu.converter.averaged_fmu", (*_OF_TABLE, "platforms")),
+}
 
 
 def export_device(
     device: "Device | str | os.PathLike[str]",
     format: str = "fmu",
     out: str | os.PathLike[str] = ".",
-    *,
-    order: int = DEFAULT_ORDER,
+    **options: Any,
 ) -> list[Path]:
-    """Write `device` (a record, a bundled name or a file's path) into the folder `out`. Returns the files."""
+    """Write `device` (a record, a bundled name or a file's path) into the folder `out`. Returns the files.
+
+    "plecs" and "averaged-fmu" take the `options` of `loss_table`, and the others the Fourier `order`. FMUs in plain C
+    also take `platforms`, a list of "linux", "windows" and "macos" to compile for.
+    """
     from pyfmu.devices import load_device
     from pyfmu.devices.device import Device
 
     if format not in FORMATS:
         raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
+    module, known = FORMATS[format]
+    for name in sorted(options.keys() - known):
+        if others := [other for other, each in FORMATS.items() if name in each.options]:
+            raise InputError(f"{name} goes only with the format {' or '.join(others)}")
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    if "order" in known:
+        options.setdefault("order", DEFAULT_ORDER)
     if not isinstance(device, Device):
         device = load_device(os.fspath(device))
-    paths: list[Path] = import_module(f"{__name__}.{FORMATS[format]}").export(device, Path(out), order)
+    paths: list[Path] = import_module(module).export(device, Path(out), **options)
     return paths

@@ -18,6 +18,11 @@ _EXPERIMENT = {"startTime": "0", "stopTime": "1e-6", "tolerance": repr(TOLERANCE
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
+def xml_text(text: str) -> str:
+    """`text` with a mark in place of each character that XML cannot hold."""
+    return _NOT_XML.sub("\ufffd", text)
+
+
 class Entry(NamedTuple):
     causality: str
     variable: Variable
@@ -59,7 +64,7 @@ def model_description(component: Component, interfaces: Mapping[str, Mapping[str
         "fmiModelDescription",
         fmiVersion="2.0",
         modelName=component.identifier,
-        description=_NOT_XML.sub("\ufffd", component.description),
+        description=xml_text(component.description),
         generationTool=f"pyfmu-power {__version__}",
         variableNamingConvention="structured",
     )

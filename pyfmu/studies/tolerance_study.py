@@ -86,7 +86,7 @@ def tolerance_study(
         warnings.warn(f"{message}, and the spread leaves them out", PyfmuWarning, stacklevel=2)
 
     spread, drivers, effects = {}, {}, {}
-    kept = deviations[[sample["ok"] for sample in found]]
+    kept = deviations[[bool(sample["ok"]) for sample in found]]
     for key, value in centre.figures.items():
         column = np.array([sample[key] for sample in good], float)
         if key != "solve_time_s" and value is not None and np.isfinite(column).all():
