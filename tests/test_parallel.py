@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import socket
+import threading
 import warnings
 from contextlib import suppress
 from dataclasses import replace
@@ -98,6 +99,13 @@ def test_a_cluster_without_workers_does_not_hang(monkeypatch):
         pytest.raises(pyfmu.SimulationError, match="no worker"),
     ):
         list(in_parallel(abs, [1]))
+
+
+def test_a_scheduler_that_goes_away():
+    with local_cluster(0) as leaving, pyfmu.cluster(leaving.scheduler_address):
+        threading.Timer(0.3, leaving.close).start()
+        with pytest.raises(pyfmu.SimulationError, match="was lost"):
+            list(in_parallel(abs, [1]))
 
 
 def test_a_scheduler_that_is_not_there(monkeypatch, capsys):

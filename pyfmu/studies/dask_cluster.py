@@ -1,6 +1,7 @@
 """Jobs on a Dask cluster. The scheduler gives those of a worker that dies to another."""
 
 import itertools
+import logging
 import pickle
 import time
 from collections import deque
@@ -48,8 +49,18 @@ def connected(address: str | None) -> Iterator[Any]:
         client = Client(address, timeout=CONNECT_TIME, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
-    with client:
-        yield client
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(_has_no_traceback)
+    try:
+        with client:
+            yield client
+    finally:
+        logger.removeFilter(_has_no_traceback)
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    """Dask logs several when it loses its scheduler, which `outcomes` reports as one error."""
+    return not record.exc_info
 
 
 def outcomes(
@@ -96,7 +107,7 @@ def outcomes(
             size = max(1, min(int(_BATCH_TIME * len(batch) / (seconds + 1e-9)), 2 * size, _LARGEST_BATCH))
             yield from found
     except (CancelledError, OSError) as error:
-        raise SimulationError(f"the connection to the Dask scheduler was lost: {error}") from error
+        raise SimulationError("the connection to the Dask scheduler was lost") from error
     except ModuleNotFoundError as error:
         raise InputError(f"install pyfmu-power on the cluster's scheduler and workers: {error}") from error
     finally:
