@@ -7,13 +7,12 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 
-from pyfmu import __version__
 from pyfmu.circuits.system import Array
 from pyfmu.converter.table import LossTable
 from pyfmu.converter.tabulate import loss_table
 from pyfmu.devices import Device, HeatPath
 from pyfmu.export.components import identifier
-from pyfmu.export.model_description import xml_text
+from pyfmu.export.model_description import TOOL, xml_text
 from pyfmu.files import write_file
 from pyfmu.studies.checks import warn
 
@@ -101,7 +100,7 @@ def _document(table: LossTable, part: Device, data: Element, path: HeatPath | No
                 SubElement(branch, "RCElement", R=_numbers([resistance]), C=_numbers([capacity]))
     comment = SubElement(package, "Comment")
     lines = [
-        f"Simulated by pyfmu-power {__version__}: {table.device.name} against the diode of {table.diode.name}.",
+        f"Simulated by {TOOL}: {table.device.name} against the diode of {table.diode.name}.",
         "It holds for " + ", ".join(f"{key} = {value:g}" for key, value in table.conditions.items()) + ".",
         *part.description.splitlines(),
         *part.source.splitlines(),

@@ -13,6 +13,7 @@ from pyfmu.export.components import Component
 from pyfmu.export.units import base_powers
 from pyfmu.physics.declarations import Variable
 
+TOOL = f"pyfmu-power {__version__}"
 TOLERANCE = 1e-4
 _EXPERIMENT = {"startTime": "0", "stopTime": "1e-6", "tolerance": repr(TOLERANCE), "stepSize": "1e-9"}
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
@@ -65,7 +66,7 @@ def model_description(component: Component, interfaces: Mapping[str, Mapping[str
         fmiVersion="2.0",
         modelName=component.identifier,
         description=xml_text(component.description),
-        generationTool=f"pyfmu-power {__version__}",
+        generationTool=TOOL,
         variableNamingConvention="structured",
     )
     for interface, attributes in interfaces.items():
