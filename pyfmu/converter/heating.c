@@ -9,13 +9,12 @@ enum { SWITCH, DIODE, PARTS, MODES = 12, BINS = 32, HALF = BINS / 2 };
 enum { CONDUCTION, SWITCHING, KINDS };
 
 static const double PI = 3.14159265358979323846;
-static const double EDGE_TIME = 0.5e-6; /* s over which an edge's energy is spread */
 static const double SHORTEST_STEP = 1.0, STEP_GROWTH = 0.25; /* how a long row is divided */
 static const double SETTLED = 1e-3; /* K */
 
 typedef struct {
     const double *currents, *voltages, *temps;
-    const double *energies; /* [temp, voltage, current, (on, off, recovery)] */
+    const double *energies, *edge_times; /* [temp, voltage, current, (on, off, recovery)] */
     const double *drops;    /* [temp, current, (on, forward, reverse)] */
     const double *leakage;  /* [part, voltage, kelvin above coldest] */
     int n_currents, n_voltages, n_temps, n_kelvins;
@@ -51,8 +50,19 @@ typedef struct {
 
 /* What depends only on a step's length or a frequency, kept while that stays the same. */
 typedef struct {
-    double time, left[PARTS + 1][MODES], mean_left[PARTS + 1][MODES], closing[PARTS][MODES];
+    double time, left[PARTS + 1][MODES], mean_left[PARTS + 1][MODES], rate[PARTS][MODES], closing[PARTS][MODES];
 } Decay;
+
+/* The same for one duty. Modes too slow to follow a switching period get no resistance. */
+typedef struct {
+    double time, duty, on_left[MODES], off_left[MODES], resistance[MODES];
+} Pulse;
+
+/* The periodic rise above the mean at the end of each bin, for one watt in the first; two periods of it. */
+typedef struct {
+    double frequency;
+    float rise[PARTS][2 * BINS];
+} Response;
 
 static double blend(double a, double b, double share) { return a + share * (b - a); }
 static double larger(double a, double b) { return a > b ? a : b; }
@@ -76,8 +86,23 @@ static void set_decay(const Model *m, Decay *d, double time) {
             double gone = -expm1(-x);
             d->left[part][k] = 1 - gone;
             d->mean_left[part][k] = gone / x;
-            if (part < PARTS) d->closing[part][k] = -1 / expm1(-BINS * x);
+            if (part < PARTS) d->rate[part][k] = x / time, d->closing[part][k] = 1 / gone;
         }
+}
+
+static void set_response(const Model *m, Response *response, double frequency) {
+    if (response->frequency == frequency) return;
+    response->frequency = frequency;
+    for (int part = 0; part < PARTS; part++) {
+        double rise[BINS] = {0}, total = 0;
+        for (int k = 0; k < m->modes[part]; k++) {
+            double r = m->resistance[part][k], x = 1 / (BINS * larger(frequency, 1e-9) * m->time_constant[part][k]);
+            double gone = x > 20 ? 1 : -expm1(-x), echo = r * gone / (BINS * x > 20 ? 1 : -expm1(-BINS * x));
+            for (int j = 0; j < BINS && echo > 1e-12 * r; j++, echo *= 1 - gone) rise[j] += echo;
+            total += r;
+        }
+        for (int j = 0; j < 2 * BINS; j++) response->rise[part][j] = (float)(rise[j % BINS] - total / BINS);
+    }
 }
 
 static void set_load(const Model *m, const Row *row, const double *sine, Load *load) {
@@ -121,7 +146,8 @@ static void set_heat(const Model *m, const Row *row, const Load *load, int part,
             const double *high = low + 3 * m->n_currents, share = load->share[k];
 #define WATTS(j) (load->amperes[k] * blend(d[j], d[j + 3], share))
 #define JOULES(j) \
-    (load->energy_scale * blend(blend(low[j], low[j + 3], share), blend(high[j], high[j + 3], share), load->voltage_share))
+    (load->energy_scale * \
+     blend(blend(low[j], low[j + 3], share), blend(high[j], high[j + 3], share), load->voltage_share))
             double on = 0, reverse = 0, e_on = 0, e_off = 0, forward = 0, e_rec = 0;
             if (part == SWITCH) on = WATTS(0), reverse = WATTS(2), e_on = JOULES(0), e_off = JOULES(1);
             if (freewheels) forward = WATTS(1), e_rec = JOULES(2);
@@ -150,57 +176,93 @@ static double blocking_loss(const Model *m, const Row *row, const Load *load, in
     return part == DIODE && m->one_die ? 0 : leakage * row->vdc * (m->inverter ? 0.5 : 1 - load->duty[part]);
 }
 
-/* How far the junction rises above its mean over a switching period, just after the warmer of the two edges. */
-static double pulse_rise(const Model *m, int part, const Decay *period, double duty, double conduction, double first,
-                         double last) {
-    double after_first = 0, after_last = 0, time = period->time;
-    for (int k = 0; k < m->modes[part]; k++) {
-        double r = m->resistance[part][k], tau = m->time_constant[part][k], left = period->left[part][k];
-        if (time < 1e-6 * tau) continue;
-        double kick = r / (tau + EDGE_TIME / 2), mean = r * (conduction + (first + last) / time);
-        double on_left = exp(-duty * time / tau), off_left = left > 1e-200 ? left / on_left : 0;
-        double conducted = duty > 0 ? r * conduction / duty * (1 - on_left) : 0;
-        double end = (kick * (first * on_left + last) + conducted) / (1 - left);
-        after_last += end - mean;
-        after_first += end * off_left + kick * first - mean;
+/* A mode's rise for each joule and K/W of a pulse this long: within 2 % of (1 - exp(-rate time)) / time. */
+static double kick(double rate, double time) {
+    double x = time * rate, q = 1 + x / 2 + x * x / 4;
+    return rate * q / (1 + x * q);
+}
+
+static double decayed(double x) { return x > 20 ? 0 : exp(-x); }
+
+static double edge_time(const Model *m, const Load *load, int temp, double temp_share, int bin, int edge) {
+    int in_half = m->inverter ? bin % HALF : 0, level = in_half < HALF / 2 ? in_half : HALF - 1 - in_half;
+    double sides[2], share = load->share[level];
+    for (int side = 0; side < 2; side++) {
+        int node = ((temp + side) * m->n_voltages + load->voltage) * m->n_currents + load->node[level];
+        const double *low = m->edge_times + 3 * node + edge, *high = low + 3 * m->n_currents;
+        sides[side] = blend(blend(low[0], low[3], share), blend(high[0], high[3], share), load->voltage_share);
     }
+    return larger(blend(sides[0], sides[1], temp_share), 0);
+}
+
+/* How far the junction rises above its mean over a switching period, just after the warmer of the two edges. */
+static double pulse_rise(const Model *m, int part, const Decay *period, Pulse *pulse, double duty, double conduction,
+                         double first, double last, double first_time, double last_time) {
+    const double time = period->time, *rate = period->rate[part];
+    const int modes = m->modes[part];
+    if (pulse->duty != duty || pulse->time != time) {
+        pulse->duty = duty, pulse->time = time;
+        for (int k = 0; k < modes; k++) {
+            double left = period->left[part][k];
+            pulse->on_left[k] = decayed(duty * time * rate[k]);
+            pulse->off_left[k] = left > 1e-8 ? left / pulse->on_left[k] : decayed((1 - duty) * time * rate[k]);
+            pulse->resistance[k] = time * rate[k] < 1e-6 ? 0 : m->resistance[part][k];
+        }
+    }
+    const double mean = conduction + (first + last) / time, while_on = duty > 0 ? conduction / duty : 0;
+    double at_first[MODES], at_last[MODES], after_first = 0, after_last = 0;
+    for (int k = 0; k < modes; k++) {
+        double first_kick = first * kick(rate[k], first_time), on_left = pulse->on_left[k];
+        double end = first_kick * on_left + last * kick(rate[k], last_time) + while_on * (1 - on_left);
+        end *= period->closing[part][k];
+        at_last[k] = pulse->resistance[k] * (end - mean);
+        at_first[k] = pulse->resistance[k] * (end * pulse->off_left[k] + first_kick - mean);
+    }
+    for (int k = 0; k < modes; k++) after_first += at_first[k], after_last += at_last[k];
     return larger(larger(after_first, after_last), 0);
+}
+
+static void convolve(const double *power, int first, int last, const float *response, float *rise) {
+    float sums[BINS] = {0};
+    for (int k = first; k < last; k++) {
+        const float watts = (float)power[k], *echo = response + BINS - k;
+        for (int j = 0; j < BINS; j++) sums[j] += watts * echo[j];
+    }
+    memcpy(rise, sums, sizeof sums);
 }
 
 /* The periodic swing about the mean. Returns how far its top lies above the mean. */
 static double swing(const Model *m, const Row *row, const Load *load, const Heat *heat, int part, double share,
-                    const Decay *bin, const Decay *period, double *ripple, double *warmer) {
+                    const Response *response, const Decay *period, Pulse *pulse, double *ripple, double *warmer) {
     int hottest = part;
     double top = 0;
     if (m->inverter) {
-        double power[BINS], x[MODES] = {0}, gain[MODES], mean = 0, bottom = 0, weighted = 0, before = 0;
-        const double *left = bin->left[part];
-        const int modes = m->modes[part];
+        double power[BINS], mean = 0, bottom = 0, weighted = 0;
+        float rise[BINS];
         for (int j = 0; j < BINS; j++) {
             double edges = blend(heat->first_edge[0][j] + heat->last_edge[0][j],
                                  heat->first_edge[1][j] + heat->last_edge[1][j], share);
             power[j] = blend(heat->conduction[0][j], heat->conduction[1][j], share) + edges * row->switching;
-            mean += power[j] / BINS;
         }
-        for (int k = 0; k < modes; k++) gain[k] = m->resistance[part][k] * (1 - left[k]);
-        for (int j = 0; j < BINS; j++)
-            for (int k = 0; k < modes; k++) x[k] = x[k] * left[k] + gain[k] * (power[j] - mean);
-        for (int k = 0; k < modes; k++) before += x[k] *= bin->closing[part][k];
+        const int first = part == DIODE ? HALF : 0, last = part == DIODE || m->synchronous ? BINS : HALF;
+        convolve(power, first, last, response->rise[part], rise);
         for (int j = 0; j < BINS; j++) {
-            double rise = 0;
-            for (int k = 0; k < modes; k++) rise += x[k] = x[k] * left[k] + gain[k] * (power[j] - mean);
-            if (rise > top) top = rise, hottest = j;
-            bottom = smaller(bottom, rise);
-            weighted += power[j] * (before + rise) / 2;
-            before = rise;
+            if (rise[j] > top) top = rise[j], hottest = j;
+            bottom = smaller(bottom, rise[j]);
+        }
+        for (int j = first; j < last; j++) {
+            mean += power[j] / BINS;
+            weighted += power[j] * (rise[j ? j - 1 : BINS - 1] + rise[j]) / 2;
         }
         *ripple = top - bottom;
         *warmer = mean > 0 ? weighted / (BINS * mean * mean) : 0;
     }
     if (row->switching == 0) return top;
 #define AT_HOTTEST(field) blend(heat->field[0][hottest], heat->field[1][hottest], share)
-    return top + pulse_rise(m, part, period, load->duty[hottest], AT_HOTTEST(conduction), AT_HOTTEST(first_edge),
-                            AT_HOTTEST(last_edge));
+    double first_time = edge_time(m, load, heat->node, share, hottest, 0);
+    double last_time = edge_time(m, load, heat->node, share, hottest, hottest < load->bins / 2 ? 1 : 2);
+    return top + pulse_rise(m, part, period, pulse, load->duty[hottest], AT_HOTTEST(conduction), AT_HOTTEST(first_edge),
+                            AT_HOTTEST(last_edge), first_time, last_time);
 }
 
 /* One step, with the losses at the temperatures that they themselves cause on average. False on runaway. */
@@ -250,7 +312,9 @@ static int step(const Model *m, const Row *row, const Load *load, const Decay *d
 EXPORTED int pyfmu_heat(const Model *m, State *s, const Row *rows, Outcome *outcomes, int count) {
     double sine[BINS];
     for (int k = 0; k < BINS; k++) sine[k] = sin(2 * PI * (k + 0.5) / BINS);
-    Decay stepping = {.time = -1}, bin = {.time = -1}, period = {.time = -1};
+    Decay stepping = {.time = -1}, period = {.time = -1};
+    Pulse pulses[PARTS] = {{.time = -1}, {.time = -1}};
+    Response response = {.frequency = -1};
     for (int n = 0; n < count; n++) {
         const Row *row = rows + n;
         Outcome *out = memset(outcomes + n, 0, sizeof *out);
@@ -259,7 +323,7 @@ EXPORTED int pyfmu_heat(const Model *m, State *s, const Row *rows, Outcome *outc
         heat[SWITCH].node = heat[DIODE].node = -1;
         out->peak[SWITCH] = out->peak[DIODE] = -INFINITY;
         set_load(m, row, sine, &load);
-        if (m->inverter) set_decay(m, &bin, 1 / (BINS * larger(row->output, 1e-9)));
+        if (m->inverter) set_response(m, &response, row->output);
         if (row->switching > 0) set_decay(m, &period, 1 / row->switching);
         for (double remaining = row->duration; remaining > 0;) {
             double length = larger(SHORTEST_STEP, STEP_GROWTH * (row->duration - remaining));
@@ -271,18 +335,23 @@ EXPORTED int pyfmu_heat(const Model *m, State *s, const Row *rows, Outcome *outc
             for (int part = 0; part < PARTS; part++) {
                 double mean = s->sink;
                 for (int k = 0; k < m->modes[part]; k++) mean += s->rise[part][k];
-                double peak = mean + swing(m, row, &load, &heat[part], part, share[part], &bin, &period,
-                                           &out->ripple[part], &s->warmer[part]);
+                double peak = mean + swing(m, row, &load, &heat[part], part, share[part], &response, &period,
+                                           &pulses[part], &out->ripple[part], &s->warmer[part]);
                 out->mean[part] = mean;
                 out->peak[part] = larger(out->peak[part], peak);
-                for (int kind = 0; kind < KINDS; kind++) out->loss[part][kind] += loss[part][kind] * length / row->duration;
+                for (int kind = 0; kind < KINDS; kind++)
+                    out->loss[part][kind] += loss[part][kind] * length / row->duration;
                 if (!(peak < m->hottest)) return n;
             }
         }
-        if (m->one_die)
-            out->mean[DIODE] = out->mean[SWITCH], out->peak[DIODE] = out->peak[SWITCH], out->ripple[DIODE] = out->ripple[SWITCH];
+        if (m->one_die) {
+            out->mean[DIODE] = out->mean[SWITCH];
+            out->peak[DIODE] = out->peak[SWITCH];
+            out->ripple[DIODE] = out->ripple[SWITCH];
+        }
         out->sink = s->sink;
-        out->power = row->vdc * row->current * (m->inverter ? 3 / sqrt(8) * row->modulation * row->power_factor : row->duty);
+        double conversion = m->inverter ? 3 / sqrt(8) * row->modulation * row->power_factor : row->duty;
+        out->power = row->vdc * row->current * conversion;
     }
     return count;
 }

@@ -64,7 +64,8 @@ static const char *stamp(const char *p, const char *pattern, int zoned, double o
     int leap = f[0] % 4 == 0 && (f[0] % 100 != 0 || f[0] % 400 == 0);
     if (f[0] < 1 || f[1] < 1 || f[1] > 12 || f[2] < 1 || f[2] > LENGTHS[f[1] - 1] + (leap && f[1] == 2)) return 0;
     if (f[3] > 23 || f[4] > 59 || f[5] > 59) return 0;
-    int years = f[0] - 1, days = 365 * years + years / 4 - years / 100 + years / 400 - 719163 + f[2] + (leap && f[1] > 2);
+    int years = f[0] - 1;
+    int days = 365 * years + years / 4 - years / 100 + years / 400 - 719163 + f[2] + (leap && f[1] > 2);
     for (int month = 1; month < f[1]; month++) days += LENGTHS[month - 1];
     *value = 86400.0 * days + 3600 * (f[3] - sign * zone[3]) + 60 * (f[4] - sign * zone[4]) + f[5] - origin + fraction;
     return p;

@@ -1,0 +1,48 @@
+"""A loss table of 500 nodes on one core and on two, beside a sweep of the same points, and read from the cache.
+
+Usage: python benchmarks/loss_table.py
+"""
+
+import os
+import tempfile
+import time
+import warnings
+
+import numpy as np
+
+import pyfmu
+
+DEVICE = "SKM400GA173D"
+CURRENTS, VOLTAGES, TEMPS = np.linspace(20, 400, 20), np.linspace(600, 1200, 5), np.linspace(25, 150, 5)
+
+
+def row(name, work):
+    start, processor = time.perf_counter(), time.process_time()
+    work()
+    elapsed = time.perf_counter() - start
+    print(f"| {name} | {elapsed:.2f} s | {time.process_time() - processor:.2f} s |", flush=True)
+    return elapsed
+
+
+def table(jobs):
+    return pyfmu.loss_table(DEVICE, currents=CURRENTS, voltages=VOLTAGES, temps=TEMPS, jobs=jobs)
+
+
+def main():
+    warnings.simplefilter("ignore", pyfmu.PyfmuWarning)
+    # The kernels are loaded before the cache is swapped for empty ones.
+    pyfmu.double_pulse(DEVICE, vdc=600, current=100, self_heating=False)
+    print("| 500 nodes | Elapsed | Processor |\n|---|---|---|")
+    elapsed = []
+    for jobs, name in ((1, "Table, one core"), (2, "Table, two cores")):
+        with tempfile.TemporaryDirectory() as os.environ["PYFMU_CACHE"]:
+            elapsed.append(row(name, lambda jobs=jobs: table(jobs)))
+            if jobs == 2:
+                row("Table, from the cache", lambda: table(2))
+                axes = {"current": CURRENTS, "vdc": VOLTAGES, "temp": TEMPS}
+                row("Sweep, two cores", lambda axes=axes: pyfmu.sweep(DEVICE, **axes, self_heating=False, jobs=2))
+    print(f"\nTwo cores are {elapsed[0] / elapsed[1]:.2f} times as fast as one.")
+
+
+if __name__ == "__main__":
+    main()
