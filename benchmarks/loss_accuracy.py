@@ -29,11 +29,14 @@ RUNS = (
 
 
 def between():
-    print("| Device | Eon | Eoff | Erec | Their sum | Von | VF |\n|---|---|---|---|---|---|---|")
+    print("| Device | Points | Eon | Eoff | Erec | Their sum | Von | VF |\n|---|---|---|---|---|---|---|---|")
     for name in ("FF200R12KE3", "SKM400GA173D", "C3M0016120K"):
-        errors = between_nodes(pyfmu.loss_table(name), 100)
-        keys = ("e_on", "e_off", "e_rec", "total", "v_on", "v_f")
-        print(f"| {name} |", *(f"{100 * np.median(errors[k]):.2f} / {100 * errors[k].max():.2f} |" for k in keys))
+        errors, safe = between_nodes(pyfmu.loss_table(name), 100)
+        for chosen, about in ((safe, "within"), (~safe, "above")):
+            if chosen.any():
+                columns = (100 * errors[key][chosen] for key in ("e_on", "e_off", "e_rec", "total", "v_on", "v_f"))
+                cells = (f"{np.median(column):.1f} / {column.max():.1f} |" for column in columns)
+                print(f"| {name} | {chosen.sum()} {about} the rating |", *cells, flush=True)
 
 
 def resolved():

@@ -64,8 +64,8 @@ def against_resolved(table, converter, current, vdc, coolant, settling=0.4):
 
 
 def between_nodes(table, count, seed=0):
-    """Relative errors of interpolation at random points from a tenth of the rated current up, by quantity."""
-    random, errors = np.random.default_rng(seed), []
+    """Relative errors at random points from a tenth of the rated current up, and which stay within rated voltage."""
+    random, errors, safe = np.random.default_rng(seed), [], []
     for _ in range(count):
         current = random.uniform(0.1 * table.device.ratings.current, table.currents[-1])
         vdc, temp = (random.uniform(axis[0], axis[-1]) for axis in (table.voltages, table.temps))
@@ -77,4 +77,6 @@ def between_nodes(table, count, seed=0):
         total = exact[:3].sum()
         sizes = np.concatenate([np.maximum(exact[:3], 0.1 * total), exact[3:], [total]])
         errors.append(np.append(found - exact, found[:3].sum() - total) / sizes)
-    return dict(zip(("e_on", "e_off", "e_rec", "v_on", "v_f", "total"), np.abs(errors).T, strict=True))
+        safe.append(direct.v_peak.max() <= table.device.ratings.voltage)
+    names = ("e_on", "e_off", "e_rec", "v_on", "v_f", "total")
+    return dict(zip(names, np.abs(errors).T, strict=True)), np.array(safe)

@@ -35,7 +35,7 @@ def test_a_mosfets_channel_conducts_in_reverse():
 def test_within_two_percent_between_the_usual_nodes(name):
     device = pyfmu.load_device(name)
     voltages = table_axes.voltages_around(device, 0.51 * device.ratings.voltage, 0.52 * device.ratings.voltage)
-    errors = between_nodes(pyfmu.loss_table(device, voltages=voltages, temps=[75, 125]), 12)
+    errors, _ = between_nodes(pyfmu.loss_table(device, voltages=voltages, temps=[75, 125]), 12)
     assert max(each.max() for each in errors.values()) < 0.02
 
 

@@ -76,6 +76,8 @@ def test_time_zones_and_the_order_of_day_and_month(tmp_path):
         (timed(0, 1, 3, 2, 4, 5), "line 5: time runs backwards"),
         (timed(0, 1, 1), "line 4: the time is the same"),
         (timed(0, 1e11), "line 3: .* limit"),
+        (timed(0, 1, 2, 4, 5).strip(), "line 5: a gap"),
+        (timed(45364.5, 45364.75).replace("time_s", "time"), "line 2: .* saved as a number"),
         (timed(0), "two rows"),
         (timed("2023-02-28", "2023-02-29"), "line 3: .* no valid date"),
         (timed("2023-02-28", "7"), "line 3: .* no time stamp"),
