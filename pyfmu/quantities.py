@@ -65,6 +65,8 @@ def parse_values(text: str, unit: str) -> list[float]:
             raise InputError(f"the range {item!r} goes past the limit of {MAX_RANGE_COUNT:,} values")
         steps = max(count - 1, 1)
         values += [float(f"{(start * (steps - k) + stop * k) / steps:.14g}") for k in range(count)]
+        if not all(map(math.isfinite, values[-count:])):
+            raise InputError(f"the range {item!r} is too large")
     return values
 
 

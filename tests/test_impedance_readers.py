@@ -75,6 +75,11 @@ def test_two_port_touchstone(tmp_path, connection, references, layout):
             read_sweep(path, "shunt" if connection == "series" else "series")
 
 
+def test_port_impedances_that_agree_with_the_reference(tmp_path):
+    text = one_port().replace(" ! a point", "\n! Port Impedance75.0 0")
+    assert read_sweep(written(tmp_path, "z.s1p", text)).impedance == pytest.approx(Z)
+
+
 def test_touchstone_defaults_later_options_and_noise_data(tmp_path):
     s = np.array([[[z, 100], [100, z]] for z in Z]) / (Z + 100)[:, None, None]
     text = touchstone(s, "S", "MA", "GHz", [50.0]).replace("# GHz S MA R 50.0", "#\n# Hz Z RI R 1")
@@ -91,6 +96,7 @@ def test_touchstone_defaults_later_options_and_noise_data(tmp_path):
         ("z.s1p", one_port().replace("# Hz", "! Hz"), "option line"),
         ("z.s1p", one_port().replace(" S ", " H "), "H parameters"),
         ("z.s1p", one_port().replace("R 75.0", "R 0"), "positive resistance"),
+        ("z.s1p", one_port() + "\n! Port Impedance 31.5 -2", "export it renormalised"),
         ("z.s4p", one_port(), "4 ports"),
         ("z.ts", one_port(version=2).replace("] 12", "] 13"), "is 13, but there are 12"),
         ("z.s1p", one_port() + "\n" + one_port(), "frequencies repeat"),

@@ -10,6 +10,7 @@ from pyfmu.readers.lines import line_blocks
 from pyfmu.readers.table_layout import HEAD_ROWS, NUMBER, Layout, cells, detect_layout
 
 _NAMELESS = {"ampl", "amplitude", "value", "data", "y"}
+_MOST_DIGITS = 18
 _INDEX = re.compile(r"(index|samples?|sequence|n|no\.?|#)", re.IGNORECASE)
 
 
@@ -77,6 +78,8 @@ def _keys_above_numbers(table: Layout, above: list[list[str]]) -> ScopeLayout:
     if len(units) == len(headings) - 1:
         headings[1:] = map(_with_unit, headings[1:], units)
     segments = keys.get("segments", ["", "1"])[1]
+    if segments.isdecimal() and len(segments) > _MOST_DIGITS:
+        raise InputError(f"{table.path}: Segments is too large")
     return ScopeLayout(table, tuple(headings), segments=max(int(segments), 1) if segments.isdecimal() else 1)
 
 

@@ -24,6 +24,7 @@ __all__ = ["Chunk", "Layout", "NumberTable", "detect_layout", "read_chunks", "re
 MAX_ROWS = 1_000_000
 """The default limit; a reader of long records sets its own."""
 _SPARE_LINES = 10_000  # beyond three for each row allowed
+_LARGEST = 1e290  # so that no prefix of a unit makes a value overflow
 
 
 class Chunk(NamedTuple):
@@ -102,7 +103,7 @@ def _parsed_quickly(layout: Layout, lines: list[str]) -> Array | None:
                 values = np.loadtxt(lines, delimiter=separator, usecols=layout.columns, comments=None, ndmin=2)
     except ValueError:
         return None
-    return values if values.shape == (len(lines), len(layout.columns)) and np.isfinite(values).all() else None
+    return values if values.shape == (len(lines), len(layout.columns)) and np.abs(values).max() < _LARGEST else None
 
 
 def _parsed_carefully(layout: Layout, lines: list[str], numbers: NDArray[np.int64], gaps: bool) -> Chunk:
@@ -133,7 +134,7 @@ def _number(layout: Layout, line: int, column: int, cell: str, gaps: bool) -> fl
     elif ("." if layout.decimal == "," else ",") in cell:
         mark = "comma" if layout.decimal == "," else "point"
         cause = f"is ambiguous, as the other numbers have a decimal {mark}; use one mark and no thousands separators"
-    elif math.isfinite(value := float(cell.replace(",", "."))):
+    elif abs(value := float(cell.replace(",", "."))) < _LARGEST:
         return value
     else:
         cause = "is too large"

@@ -173,7 +173,7 @@ def _headings(above: list[tuple[int, str]], separator: str, columns: list[int]) 
     for k in reversed(range(len(rows))):
         last = _header_cells(rows[k], separator, columns)
         if not last and k and separator != " " and all(map(names_unit, filter(None, cells(rows[k], separator)))):
-            padded = cells(rows[k], separator) + [""] * columns[-1]  # a row of units may leave its last cells empty
+            padded = cells(rows[k], separator) + [""] * (columns[-1] + 1)  # a row of units may end in empty cells
             last = tuple(padded[column] for column in columns) if _header_cells(rows[k - 1], separator, columns) else ()
         if last:
             names = _header_cells(rows[k - 1], separator, columns) if k else ()

@@ -16,6 +16,7 @@ PORTS_IN_SUFFIX = re.compile(r"\.[syz](\d{1,4})p", re.IGNORECASE)
 
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _NOISE_NUMBERS = 5
+_PORT_IMPEDANCES = re.compile(r"^[ \t]*![ \t]*port impedance(?![ \t]*[a-z])(.*)", re.IGNORECASE | re.MULTILINE)
 _KEYWORDS = (
     "version",
     "number of ports",
@@ -56,6 +57,8 @@ def read_touchstone(path: Path, text: str, connection: str | None) -> Sweep:
     ports = _ports(file)
     lines, frequency, matrices = _network(file, ports)
     references = _references(file, ports)
+    if file.parameter == "s":
+        _check_port_impedances(file, text, references)
     with np.errstate(all="ignore"):  # what is not finite is refused below, with its line
         if file.parameter != "s" and "version" in file.keywords:
             # Only version 1 holds Z and Y normalised.
@@ -138,6 +141,15 @@ def _references(file: _File, ports: int) -> Array:
     if len(values) != ports or not all(0 < value < np.inf for value in values):
         raise file.error(f"the reference must be a positive resistance for each of the {ports} port(s)")
     return np.array(values)
+
+
+def _check_port_impedances(file: _File, text: str, references: Array) -> None:
+    """HFSS gives each point's references in a comment. Unless it has renormalised, they overrule the option line."""
+    expected = [part for reference in references for part in (reference, 0.0)]
+    for listed in dict.fromkeys(_PORT_IMPEDANCES.findall(text)):
+        parts = [float(word.replace(",", ".")) for word in listed.split() if NUMBER.fullmatch(word)]
+        if len(parts) == len(expected) and not np.allclose(parts, expected, atol=1e-4 * references.min()):
+            raise file.error("its '! Port Impedance' comments differ from its reference; export it renormalised")
 
 
 def _network(file: _File, ports: int) -> tuple[list[int], Array, Complex]:
