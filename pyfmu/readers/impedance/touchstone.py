@@ -170,7 +170,7 @@ def _network(file: _File, ports: int) -> tuple[list[int], Array, Complex]:
     with np.errstate(all="ignore"):
         magnitude = 10 ** (first / 20) if file.notation == "db" else first
         values = first + 1j * second if file.notation == "ri" else magnitude * np.exp(1j * np.radians(second))
-    return lines, points[:, 0], values[:, places]
+    return lines, points[:, 0], np.asarray(values[:, places], complex)
 
 
 def _points(file: _File, ports: int, width: int) -> tuple[list[int], Array]:
