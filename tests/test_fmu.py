@@ -169,3 +169,52 @@ def test_the_build_script_and_the_example_agree_with_the_kernel(tmp_path):
     assert v_on == pytest.approx(waveforms["v_switch"][0], rel=1e-3)
     assert peak == pytest.approx(waveforms["v_switch"].max(), rel=0.01)
     assert heat == pytest.approx(1e3 * np.trapezoid(waveforms["heat_switch"], waveforms.time), rel=0.01)
+
+
+def test_an_edge_after_a_long_rest_is_resolved(fmus, load):
+    """The gate loop alone is linear, so a rest before the edge must change nothing."""
+    currents = []
+    for rest in (0.0, 10.0):
+        wiring = load(fmus[DEVICES[0]][2]).start({})
+        wiring.fmu.doStep(0, rest)
+        wiring.set({"gate": 1.0})
+        wiring.fmu.doStep(rest, 8e-9)
+        currents.append(wiring.get("i_gate"))
+    assert currents[0] > 1
+    assert currents[1] == pytest.approx(currents[0], rel=2e-3)
+
+
+def test_parameters_that_conflict_are_refused(fmus, load, capsys):
+    with pytest.raises(FMICallException):
+        load(fmus[DEVICES[0]][2]).start({"mutual_bus_gate": 1e-6})
+    assert "wiring: the mutual inductances are too large" in capsys.readouterr().out
+
+
+def test_a_step_past_the_stop_time_fails(fmus, load, capsys):
+    path = load(fmus[DEVICES[0]][3])
+    path.fmu.setupExperiment(stopTime=1.0)
+    path.fmu.enterInitializationMode()
+    path.fmu.exitInitializationMode()
+    path.fmu.doStep(0, 1.0)
+    with pytest.raises(FMICallException):
+        path.fmu.doStep(1.0, 1.0)
+    assert "passes the stop time" in capsys.readouterr().out
+
+
+def test_a_discarded_step_leaves_the_states_where_they_were(fmus, load):
+    diode = load(fmus[DEVICES[0]][1]).start({"i_diode": 100.0})
+    states = [name for name in diode.references if name.startswith("state.")]
+    before = list(map(diode.get, states))
+    diode.set({"i_diode": -1e9})
+    with pytest.raises(FMICallException) as caught:
+        diode.fmu.doStep(0, 1.0)
+    assert caught.value.status == 2
+    assert list(map(diode.get, states)) == before
+
+
+def test_an_output_that_is_not_finite_is_refused(fmus, load, capsys):
+    igbt = load(fmus[DEVICES[0]][0]).start(CONDUCTING)
+    igbt.set({"t_junction": -25.0})
+    with pytest.raises(FMICallException):
+        igbt.get("v_switch")
+    assert "t_junction = -25 is outside its range" in capsys.readouterr().out

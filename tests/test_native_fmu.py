@@ -253,6 +253,20 @@ def test_misuse_is_an_error_that_a_reset_clears(fmus, version, misuse, message, 
     assert cell.get("v_switch") == start
 
 
+@versions
+def test_parameters_that_conflict_are_refused(fmus, version, capfd):
+    with refused(capfd, "the resistances must be positive"):
+        Running(fmus["switch_heat", version], resistance_2=0.0)
+
+
+def test_switching_on_a_log_category_leaves_the_others_on(fmus, capfd):
+    path = Running(fmus["switch_heat", 3])
+    for category in ("logStatusError", "logStatusWarning"):
+        path.fmu.setDebugLogging(True, [category])
+    with refused(capfd, "longer than 0 s"):
+        path.step(-1.0)
+
+
 def test_a_failed_run_is_an_error_and_not_a_short_result(fmus, capfd):
     with refused(capfd, "solver failed"):
         fmpy.simulate_fmu(fmus["igbt", 2], stop_time=1, output_interval=0.1, start_values={"i_gate": 1e300})

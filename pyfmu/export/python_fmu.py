@@ -10,6 +10,7 @@ from pathlib import Path
 
 from pyfmu.devices.device import Device
 from pyfmu.export.components import Component, components
+from pyfmu.export.joint_rules import joint_rules
 from pyfmu.export.model_description import TOLERANCE, entries, model_description
 from pyfmu.files import write_file
 from pyfmu.kernel.library import library_path
@@ -96,6 +97,7 @@ def _layout(component: Component, library: str) -> bytes:
         "names": [entry.variable.name for entry in table],
         "starts": [float(variable.default) for variable in settable],
         "ranges": [(str(variable.low), str(variable.high)) for variable in settable],  # JSON has no infinity
+        "rules": joint_rules(component.system),
     }
     return json.dumps(layout).encode()
 

@@ -28,6 +28,7 @@ class KernelSlave(Fmi2Slave):  # type: ignore[misc]
         self._library = binding.bind(str(Path(self.resources, model["library"])))
         self._names = model["names"]
         self._ranges = [(float(low), float(high)) for low, high in model["ranges"]]
+        self._rules = model["rules"]
         self._values = (ctypes.c_double * len(self._names))(*model["starts"])
         self._first_input, self._first_output, first_state = model["offsets"]
         self._p, self._u, self._y, self._x = (
@@ -35,10 +36,12 @@ class KernelSlave(Fmi2Slave):  # type: ignore[misc]
             for offset in (0, self._first_input, self._first_output, first_state)
         )
         self._progress = binding.Progress(tolerance=model["tolerance"])
+        self._stop = math.inf
         self._running = False  # initialisation is over
         self._stale = True  # the outputs, and before `_running` the states, lag behind what was set
 
     def setup_experiment(self, start_time: float, stop_time: float | None, tolerance: float | None) -> None:
+        self._stop = math.inf if stop_time is None else stop_time
         if tolerance:
             self._progress.tolerance = min(max(tolerance, _TOLERANCES[0]), _TOLERANCES[1])
 
@@ -82,24 +85,34 @@ class KernelSlave(Fmi2Slave):  # type: ignore[misc]
         problem = self._out_of_range(self._first_input)
         if not (self._running and 0 <= step_size < math.inf):
             problem = "a step needs an initialised FMU and a finite length that is not negative"
+        elif current_time + 0.9 * step_size > self._stop + 1e-9 * abs(current_time):
+            problem = f"it passes the stop time, {self._stop:g} s"
         if not problem:
-            progress = self._progress
+            progress, before = self._progress, self._get_fmu_state()
             progress.time, progress.steps_left, self._stale = 0.0, _MOST_STEPS, True
             status = self._library.pyfmu_advance(self._p, self._u, self._x, step_size, progress)
             if status == binding.OK:
                 return True
             problem = binding.FAILURES[status]
+            self._set_fmu_state(before)  # pythonfmu gives the step's start as the last successful time
         self.log(_literal(f"the step from {current_time:.9g} s failed: {problem}"), Fmi2Status.error)
         return False
 
     def _refresh(self) -> None:
         if not self._running:
-            if problem := self._out_of_range(0):
+            if problem := self._out_of_range(0) or self._broken_rule():
                 self._refuse(problem)
             if status := self._library.pyfmu_settle(self._p, self._u, self._x, 0):
                 self._refuse(f"{binding.FAILURES[status]}; check the inputs and the start parameters")
         self._library.pyfmu_outputs(self._p, self._u, self._x, self._y)
+        if not math.isfinite(sum(self._values[self._first_output :])):
+            self._refuse(self._out_of_range(self._first_input) or "the model has no finite value at this state")
         self._stale = False
+
+    def _broken_rule(self) -> str:
+        """The conditions are the exporter's own expressions, and hold no text of a user."""
+        names = {"__builtins__": {}, "p": self._values, "floor": math.floor}
+        return next((str(message) for condition, message in self._rules if not eval(condition, names)), "")
 
     def _out_of_range(self, first: int) -> str:
         for reference in range(first, self._first_output):

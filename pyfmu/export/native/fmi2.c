@@ -40,6 +40,7 @@ const char *fmi2GetTypesPlatform(void) { return fmi2TypesPlatform; }
 const char *fmi2GetVersion(void) { return fmi2Version; }
 
 fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean on, size_t count, const fmi2String categories[]) {
+    if (on) instance_set_logging(c, 0, 0, NULL); /* only these categories, where FMI 3.0 adds them to the others */
     return instance_set_logging(c, on, count, categories);
 }
 

@@ -91,7 +91,7 @@ int instance_set_logging(instance *m, int on, size_t count, const char *const ca
         if (!status) return instance_fail(m, "there is no such log category");
         chosen |= 1 << status;
     }
-    m->owner.logged = on ? chosen : m->owner.logged & ~chosen;
+    m->owner.logged = on ? m->owner.logged | chosen : m->owner.logged & ~chosen;
     return STATUS_OK;
 }
 
@@ -154,6 +154,8 @@ static void invalidate(instance *m) {
 }
 
 static int update_states(instance *m) {
+    const char *conflict = m->now.settled ? NULL : broken_rule(m->now.values);
+    if (conflict) return instance_fail(m, "%s", conflict);
     if (!m->now.settled && pyfmu_settle(ARGUMENTS(m), 0) != PYFMU_OK)
         return instance_fail(m, "no steady state was found; check the inputs and the start parameters");
     m->now.settled = 1;

@@ -9,6 +9,7 @@ from pathlib import Path
 from pyfmu.circuits.switching_cell import STEP_MEANS
 from pyfmu.circuits.system import System
 from pyfmu.export.components import Component
+from pyfmu.export.joint_rules import joint_rules
 from pyfmu.export.model_description import TOLERANCE
 from pyfmu.kernel.cache import cached_file
 
@@ -56,5 +57,9 @@ def _variables(component: Component) -> str:
         "};",
         "/* For each output: -1, or the output whose mean rate over a communication step it is. */",
         f"static const int MEAN_OF[] = {{{', '.join(map(str, means))}}};",
+        "static const char *broken_rule(const double *p) {",
+        *(f'    if (!({rule.condition})) return "{rule.message}";' for rule in joint_rules(component.system)),
+        "    return NULL;",
+        "}",
     ]
     return "\n".join(lines) + "\n"
