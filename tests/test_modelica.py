@@ -176,3 +176,15 @@ def test_a_short_or_non_finite_result_from_a_mock_of_ompython_is_an_error(monkey
     monkeypatch.setattr(modelica, "solve", modelica_omc.solve)
     with pytest.raises(SimulationError, match=message):
         recovery("SKM400GA173D", engine="modelica", **RECOVERY)
+
+
+def test_a_failed_build_in_a_mock_of_ompython_is_an_error(monkeypatch):
+    from unittest.mock import create_autospec
+
+    ompython = pytest.importorskip("OMPython")
+    mock = create_autospec(ompython.ModelicaSystemOMC)
+    mock.return_value.model.side_effect = ompython.ModelExecutionException("no batch file")
+    monkeypatch.setattr(ompython, "ModelicaSystemOMC", mock)
+    monkeypatch.setattr(modelica, "solve", modelica_omc.solve)
+    with pytest.raises(SimulationError, match="OpenModelica failed: no batch file"):
+        recovery("SKM400GA173D", engine="modelica", **RECOVERY)

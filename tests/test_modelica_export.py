@@ -1,6 +1,7 @@
 """The library's generated files, and its export."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -78,3 +79,18 @@ def test_exports_into_one_folder_add_up(tmp_path):
 def test_the_source_library_is_never_overwritten():
     with pytest.raises(InputError, match="another folder"):
         export_device("SKM400GA173D", "modelica", library_folder().parent)
+
+
+def test_each_package_order_lists_exactly_its_classes():
+    """A strict tool refuses a name without a class, a file under another name, and a wrong `within`."""
+    root = Path(__file__).parents[1] / "modelica"
+    orders = list(root.rglob("package.order"))
+    assert len(orders) > 5
+    for order in orders:
+        files = {path.stem: path for path in order.parent.glob("*.mo") if path.stem != "package"}
+        files |= {path.parent.name: path for path in order.parent.glob("*/package.mo")}
+        assert sorted(order.read_text().split()) == sorted(files)
+        for name, path in files.items():
+            text = path.read_text("utf-8")
+            assert text.startswith(f"within {'.'.join(order.parent.relative_to(root).parts)};")
+            assert text.endswith(f"end {name};\n") or f"connector {name} =" in text

@@ -20,6 +20,8 @@ def solve(run: Run) -> Waveforms:
     starts = [0.0, *accumulate(segment.duration for segment in run.segments)]
     names = ["time", *variable_names(run).values()]
     options: dict[str, Any] = {"startTime": -lead_in(run), "stopTime": starts[-1], "tolerance": tolerance(run)}
+    # The last is not wrapped in the first when a build has failed on Windows.
+    failures = (OMPython.ModelicaSystemError, OMPython.OMSessionException, OMPython.ModelExecutionException)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         source = Path(folder) / f"{MODEL}.mo"
         source.write_text(model_text(run, starts[:-1]), encoding="utf-8")
@@ -34,6 +36,6 @@ def solve(run: Run) -> Waveforms:
             solve_time = time.perf_counter() - began
             # A failed run may only warn. Its result then ends early, which `Waveforms.verified` refuses.
             columns = dict(zip(names, np.asarray(system.getSolutions(names), float), strict=True))
-        except (OMPython.ModelicaSystemError, OMPython.OMSessionException, OSError, ValueError) as error:
+        except (*failures, OSError, ValueError) as error:
             raise SimulationError(f"OpenModelica failed: {error}") from error
     return waveforms(run, columns["time"], columns.__getitem__, solve_time)
