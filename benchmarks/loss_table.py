@@ -33,14 +33,14 @@ def main():
     # The kernels are loaded before the cache is swapped for empty ones.
     pyfmu.double_pulse(DEVICE, vdc=600, current=100, self_heating=False)
     print("| 500 nodes | Elapsed | Processor |\n|---|---|---|")
+    axes = {"current": CURRENTS, "vdc": VOLTAGES, "temp": TEMPS}
+    row("Sweep, one core", lambda: pyfmu.sweep(DEVICE, **axes, self_heating=False, jobs=1))
     elapsed = []
     for jobs, name in ((1, "Table, one core"), (2, "Table, two cores")):
         with tempfile.TemporaryDirectory() as os.environ["PYFMU_CACHE"]:
             elapsed.append(row(name, lambda jobs=jobs: table(jobs)))
             if jobs == 2:
                 row("Table, from the cache", lambda: table(2))
-                axes = {"current": CURRENTS, "vdc": VOLTAGES, "temp": TEMPS}
-                row("Sweep, two cores", lambda axes=axes: pyfmu.sweep(DEVICE, **axes, self_heating=False, jobs=2))
     print(f"\nTwo cores are {elapsed[0] / elapsed[1]:.2f} times as fast as one.")
 
 
