@@ -10,9 +10,9 @@ from pyfmu.report import labels, losses_text
 def configure(parser: ArgumentParser) -> None:
     options.add_device(parser)
     group = parser.add_argument_group("axes", "Each takes a list a,b,c or a range start:stop:count.")
-    options.add_quantity(group, "--current", "A", "currents (default 16, up to twice the rated one)", many=True)
-    options.add_quantity(group, "--vdc", "V", "bus voltages (default 7, from 25 to 80 % of the rated one)", many=True)
-    options.add_quantity(group, "--temp", "degC", "junction temperatures (default 8, from -40 to 175)", many=True)
+    options.add_quantity(group, "--current", "A", "currents (default 20, up to twice the rated one)", many=True)
+    options.add_quantity(group, "--vdc", "V", "bus voltages (default 14, from 25 to 75 % of the rated one)", many=True)
+    options.add_quantity(group, "--temp", "degC", "junction temperatures (default 7, from -40 to 175)", many=True)
     table_options.configure(parser)
 
 

@@ -40,7 +40,7 @@ class ThermalRunawayError(SimulationError):
 
 class _Model(ctypes.Structure):
     _fields_ = (
-        *((name, c_void_p) for name in ("currents", "voltages", "temps", "energies", "drops", "leakage")),
+        *((name, c_void_p) for name in ("currents", "voltages", "temps", "energies", "edge_times", "drops", "leakage")),
         *((name, c_int) for name in ("n_currents", "n_voltages", "n_temps", "n_kelvins")),
         *((name, c_int) for name in ("inverter", "synchronous", "one_die")),
         ("modes", c_int * 2),
@@ -74,7 +74,15 @@ class Heating:
         energies = np.stack([table.e_on, table.e_off, table.e_rec], axis=-1)[:, planes]
         drops = np.stack([table.v_on, table.v_f, 0 * table.v_f if table.v_reverse is None else table.v_reverse], -1)
         leakage = np.array([_by_kelvin(table.temps, each) for each in (table.leakage_switch, table.leakage_diode)])
-        arrays = (table.currents, voltages, table.temps, energies, drops, leakage[:, planes])
+        arrays = (
+            table.currents,
+            voltages,
+            table.temps,
+            energies,
+            table.edge_times[:, planes],
+            drops,
+            leakage[:, planes],
+        )
         self._arrays = [np.ascontiguousarray(array, float) for array in arrays]
         self._model = _Model(
             *(array.ctypes.data for array in self._arrays),
@@ -89,7 +97,7 @@ class Heating:
             hottest=HOTTEST,
         )
         for part, path in enumerate(heat_paths(table.device, table.diode)):
-            resistances, time_constants = _modes(path)
+            resistances, time_constants = modes(path)
             self._model.modes[part] = len(resistances)
             self._model.resistance[part][: len(resistances)] = resistances.tolist()
             self._model.time_constant[part][: len(resistances)] = time_constants.tolist()
@@ -123,7 +131,7 @@ def useful_power(power: Array, loss: Array) -> tuple[Array, Array]:
     return leaving, leaving + loss
 
 
-def _modes(path: HeatPath) -> Foster:
+def modes(path: HeatPath) -> Foster:
     ladder = path.ladder()
     resistances, capacities = np.array(ladder.resistances), np.array(ladder.capacities)
     return to_foster(Cauer(resistances[resistances > 0], capacities[resistances > 0]))

@@ -23,7 +23,7 @@ from pyfmu.converter.table import LossTable
 from pyfmu.converter.tabulate import loss_table
 from pyfmu.devices import Device, load_device
 from pyfmu.devices.catalogue import DeviceLike
-from pyfmu.errors import InputError
+from pyfmu.errors import InputError, PyfmuError
 from pyfmu.physics.declarations import Variable
 from pyfmu.studies.bench import WiringLike, chosen_wiring
 from pyfmu.studies.checks import check_range, warn
@@ -75,7 +75,8 @@ def mission(
     freewheel = device if diode is None else load_device(diode)
     given = {name: settings.pop(name, None) for name in LOAD | FIXED}
     numbers = {name: (LOAD | FIXED)[name].checked(value) for name, value in given.items() if value is not None}
-    wiring = chosen_wiring(device, wiring, **settings)
+    drive: dict[str, Any] = settings
+    wiring = chosen_wiring(device, wiring, **drive)
     cell_parameters(device, wiring, freewheel)
     heat_paths(device, freewheel)
     watch = RatingWatch(T_J_MAX.checked(t_j_max))
@@ -173,7 +174,7 @@ class _Cover:
             voltages = table_axes.voltages_around(self._device, self._lowest, self.highest).tolist()
             if [currents, voltages] != self._axes:
                 self._table, self._axes = self._tabulate(currents=currents, voltages=voltages), [currents, voltages]
-        except InputError as error:
+        except PyfmuError as error:
             limits = (table_axes.rated_voltage(self._device), "V"), (table_axes.rated_current(self._device), "A")
             for values, (rating, unit) in zip((vdc, switched), limits, strict=True):
                 if values.max() > rating:

@@ -25,6 +25,17 @@ def library() -> ctypes.CDLL:
     loaded = ctypes.CDLL(str(cached_file("mission", repr(sources), LIBRARY_SUFFIX, build)))
     loaded.pyfmu_heat.argtypes = [c_void_p, c_void_p, c_void_p, c_void_p, c_int]
     loaded.pyfmu_rainflow.argtypes = [c_void_p, c_int, c_void_p, c_void_p, c_void_p]
-    layout = [c_char, c_char, c_void_p, c_int, c_int]
-    loaded.pyfmu_rows.argtypes = [c_char_p, c_int, *layout, c_char_p, c_int, c_double, c_void_p]
+    loaded.pyfmu_rows.argtypes = [
+        c_char_p,
+        c_int,
+        c_char,
+        c_char,
+        c_void_p,
+        c_int,
+        c_int,
+        c_char_p,
+        c_int,
+        c_double,
+        c_void_p,
+    ]
     return loaded

@@ -35,8 +35,9 @@ _SEPARATORS = (";", "\t", ",", "|", " ")
 class Column(NamedTuple):
     position: int
     heading: str
-    factor: float = 1.0
-    offset: float = 0.0
+    has_unit: bool
+    factor: float
+    offset: float
 
 
 @dataclass(frozen=True)
@@ -64,18 +65,21 @@ def read_header(path: Path) -> Header:
         raise InputError(f"{path} is empty")
     for k, line in enumerate(head):
         tried = {separator: cells(line.lstrip("#"), separator) for separator in _SEPARATORS}
-        separator = max(tried, key=lambda each: sum(bool(_meaning(cell)[0]) for cell in tried[each]))
+        separator = max(tried, key=lambda each: sum(bool(_meaning(cell)[0]) for cell in tried[each][:MAX_COLUMNS]))
         names = {_meaning(cell)[0] for cell in tried[separator]}
-        below = [(n, text) for n, text in enumerate(head[k + 1 :], k + 2) if not is_comment(text)]
-        below = [(n, found) for n, text in below[:50] if (found := cells(text, separator))]
+        if not (names & {"time", "date"} and names & LOAD.keys()):
+            continue
+        rest = [(n, text) for n, text in enumerate(head[k + 1 :], k + 2) if not is_comment(text)]
+        below = [(n, found) for n, text in rest[:50] if (found := cells(text, separator))]
         units: list[str] = []
         first_line = k + 2
         if below and not re.search(r"\d", "".join(below[0][1])) and all(len(cell) < 9 for cell in below[0][1]):
             (number, units), *below = below
             first_line = number + 1
-        # A title may name the quantities too, but no numbers follow it.
-        is_title = below and any(_meaning(cell)[0] in ("time", "date") for cell in below[0][1])
-        if names & {"time", "date"} and names & LOAD.keys() and not is_title:
+        # A title may name the quantities too, but then the header follows.
+        following = " ".join(below[0][1]) if below else ""
+        is_title = any(_meaning(cell)[0] in ("time", "date") for cell in re.split(r"[;,|\s]", following))
+        if not is_title:
             try:
                 columns = _columns(path, tried[separator], units)
             except InputError as error:
@@ -117,7 +121,7 @@ def _columns(path: Path, headings: list[str], units: list[str]) -> dict[str, Col
         elif name in columns:
             raise InputError(f"both {columns[name].heading!r} and {heading!r} give {name}")
         else:
-            columns[name] = Column(position, heading, *scale)
+            columns[name] = Column(position, heading, bool(unit), *scale)
     return columns
 
 

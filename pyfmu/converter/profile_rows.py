@@ -14,10 +14,23 @@ from pyfmu.converter.profile_header import Header
 from pyfmu.errors import InputError
 from pyfmu.readers.lines import line_blocks
 from pyfmu.readers.table import Chunk
-from pyfmu.readers.table_layout import GROUPED, NUMBER, cells, is_comment
+from pyfmu.readers.table_layout import GROUPED, HEAD_ROWS, NUMBER, cells, is_comment
 
 Lines = NDArray[np.int64]
 _UNDECIDED = "\x7f"  # a decimal mark that no number holds
+_SERIAL_DATE = re.compile(r"[345]\d{4}([.,]\d*)?")  # days since 1900
+
+
+def _with_last_line_joined(blocks: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
+    """A last line without a line end comes alone, but must count when a short file's habits are judged."""
+    first, held = next(blocks, (1, []))
+    for number, lines in blocks:
+        if len(lines) == 1 and len(held) < HEAD_ROWS:
+            held += lines
+        else:
+            yield first, held
+            first, held = number, lines
+    yield first, held
 
 
 class Rows:
@@ -48,7 +61,7 @@ class Rows:
                 yield chunk
 
     def _blocks(self) -> Iterator[tuple[Lines, list[str]]]:
-        for first, lines in line_blocks(self._header.path, self._header.encoding):
+        for first, lines in _with_last_line_joined(line_blocks(self._header.path, self._header.encoding)):
             skipped = max(self._header.first_line - first, 0)
             numbers, lines = np.arange(first + skipped, first + len(lines)), lines[skipped:]
             if not all(lines):
@@ -75,6 +88,9 @@ class Rows:
     def _set_clock(self, line: int, found: list[str]) -> None:
         stamp, header = self._stamp(found), self._header
         if not time_stamps.is_stamp(stamp):
+            if not header.columns["time"].has_unit and _SERIAL_DATE.fullmatch(stamp):
+                fix = "name the column time_d if it counts days, or time_s if it counts seconds"
+                raise header.error(line, f"{stamp[:40]!r} could be a spreadsheet's date saved as a number; {fix}")
             if header.columns["time"].heading.lower() == "date":
                 raise header.error(line, f"{stamp[:40]!r} is no date; write it as 2024-03-01 12:00:00")
             return

@@ -40,6 +40,8 @@ class LossTable:
     e_rec: Array
     v_peak: Array
     """The highest voltage that switch or diode blocks."""
+    edge_times: Array
+    """[temp, voltage, current, edge]: how long the heat of turn-on, turn-off and recovery takes to arrive."""
     v_on: Array
     """[temp, current], as are `v_f` and `v_reverse`."""
     v_f: Array

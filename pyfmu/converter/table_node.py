@@ -6,18 +6,24 @@ import numpy as np
 
 from pyfmu import engines
 from pyfmu.circuits.chopper import Chopper
-from pyfmu.circuits.system import DEFAULT_TOLERANCE
+from pyfmu.circuits.system import DEFAULT_TOLERANCE, Array
 from pyfmu.circuits.tracer import Tracer
+from pyfmu.errors import SimulationError
 from pyfmu.kernel.library import kernel_for
 from pyfmu.physics.mosfet import Mosfet
 from pyfmu.studies.bench import Bench, trace
 from pyfmu.studies.double_pulse import LEAD_TIME, settling_times
+
+_TURNED_OFF = 0.05  # of the load current
 
 
 class Node(NamedTuple):
     e_on: float
     e_off: float
     e_rec: float
+    t_on: float
+    t_off: float
+    t_rec: float
     v_peak: float
     v_on: float
     v_f: float
@@ -34,6 +40,9 @@ def simulate_node(bench: Bench) -> Node:
     off = _steady_off(bench, system)
     waveforms = engines.solve(bench.run(system, [(LEAD_TIME, 1), (off_time, 0), (on_time, 1)], DEFAULT_TOLERANCE))
     bench.check_saturation(waveforms, 0.0)
+    left = trace(waveforms, "i_switch").at(on_at) - off["i_switch"]
+    if left > _TURNED_OFF * bench.current:
+        raise SimulationError(f"the switch does not turn off: it still carries {left:.3g} A, as in sustained avalanche")
     on = {name: float(waveforms[name][0]) for name in off}
 
     def excess(part: str, start: float, change: float, stop: float, turning_on: bool) -> float:
@@ -42,15 +51,24 @@ def simulate_node(bench: Bench) -> Node:
         before, after = (off[heat], on[heat]) if turning_on else (on[heat], off[heat])
         return trace(waveforms, heat).integral(start, stop) - before * (change - start) - after * (stop - change)
 
+    def length(part: str, energy: float, start: float, stop: float) -> float:
+        heat = trace(waveforms, f"heat_{part}").between(start, stop)
+        above = np.maximum(heat.values - max(on[f"heat_{part}"], off[f"heat_{part}"]), 0.0)
+        return min(_pulse_length(heat.time, above, energy), stop - start)
+
     voltage, freewheeling = trace(waveforms, "v_switch"), trace(waveforms, "i_diode")
     blocks, conducts = voltage.rises_to(bench.vdc / 2), voltage.falls_to(bench.vdc / 2, on_at)
     takes_over = freewheeling.rises_to(bench.current / 2, blocks)
     hands_back = freewheeling.falls_to(bench.current / 2, on_at)
     e_rec = excess("diode", LEAD_TIME, takes_over, on_at, False) + excess("diode", on_at, hands_back, end, True)
+    e_on, e_off = excess("switch", on_at, conducts, end, True), excess("switch", LEAD_TIME, blocks, on_at, False)
     return Node(
-        e_on=max(excess("switch", on_at, conducts, end, True), 0.0),
-        e_off=max(excess("switch", LEAD_TIME, blocks, on_at, False), 0.0),
+        e_on=max(e_on, 0.0),
+        e_off=max(e_off, 0.0),
         e_rec=max(e_rec, 0.0),
+        t_on=length("switch", e_on, on_at, end),
+        t_off=length("switch", e_off, LEAD_TIME, on_at),
+        t_rec=length("diode", e_rec, on_at, end),
         v_peak=max(voltage.peak()[1], -waveforms["v_diode"].min()),
         v_on=on["v_switch"],
         v_f=off["v_diode"],
@@ -58,6 +76,16 @@ def simulate_node(bench: Bench) -> Node:
         leakage_switch=max(off["heat_switch"], 0.0) / bench.vdc,
         leakage_diode=max(on["heat_diode"], 0.0) / bench.vdc,
     )
+
+
+def _pulse_length(time: Array, power: Array, energy: float) -> float:
+    """Of the rectangular pulse of this `energy` that heats a thick solid's surface to the same peak as `power`."""
+    means = (power[1:] + power[:-1]) / 2
+    delivered = np.cumsum(means * np.diff(time))
+    tried = time[1:][np.searchsorted(delivered, np.linspace(0.2, 0.99, 16) * delivered[-1])]
+    roots = np.sqrt(np.maximum(tried[:, None] - time, 0.0))
+    peak = float((-np.diff(roots) * means).sum(axis=1).max())
+    return (energy / peak) ** 2 if peak > 0 else 0.0
 
 
 def _steady_off(bench: Bench, system: Chopper) -> dict[str, float]:

@@ -45,7 +45,7 @@ def loss_table(
 ) -> LossTable:
     """Switching energies and on-state voltages over current, bus voltage and junction temperature in °C.
 
-    The axes default to twice the rated current, 25 to 80 % of the rated voltage and -40 to 175 °C. Gate drive and
+    The axes default to twice the rated current, 25 to 75 % of the rated voltage and -40 to 175 °C. Gate drive and
     wiring are as for `double_pulse`; the load is always a current source. A failed node raises an error that names it.
     `progress` is told the nodes done and their total. `jobs` counts workers; -1 is one a core.
     """
@@ -91,6 +91,7 @@ def loss_table(
         temps=t,
         **{name: _from_zero(i, found[name]) for name in ("e_on", "e_off", "e_rec", "v_peak")},
         **{name: _from_zero(i, found[name][:, 0]) for name in ("v_on", "v_f")},
+        edge_times=np.stack([_from_zero(i, found[name]) for name in ("t_on", "t_off", "t_rec")], axis=-1),
         v_reverse=_from_zero(i, found["v_reverse"][:, 0]) if device.mosfet else None,
         **{name: found[name][..., 0].copy() for name in ("leakage_switch", "leakage_diode")},
     )

@@ -18,7 +18,7 @@ def mission_page(mission: Mission) -> Page:
     page = Page(mission_text.title(mission))
     page.text(mission_text.verdict(mission))
     page.tables(*mission_text.tables(mission))
-    caption = "Lines are means over each interval; the bands reach from the lowest mean to the peak, with its ripple."
+    caption = "Lines show what each row of the profile ends at, without ripple. The bands reach up to the peaks."
     page.plot("mission", _course(mission), caption)
     if mission.cycles:
         page.plot("cycles", _cycles(mission), "Cycles of the junction temperature, by their range.")
@@ -53,6 +53,8 @@ def _course(mission: Mission) -> Figure:
         ax.stairs(history[key] / size, edges, baseline=None, color=BLUE)
         ax.set_ylabel(f"{name} ({shown})")
         ax.axhline(0, color="grey", lw=0.5)
+    for ax in axes.flat:
+        ax.set_axisbelow(True)
     axes[-1, 0].set(xlabel=f"Time ({unit})", xlim=(0, edges[-1]))
     return figure
 
@@ -66,7 +68,10 @@ def _cycles(mission: Mission) -> Figure:
                 if bins := [each for each in mission.cycles if (each["part"], each["cause"]) == (part, cause)]:
                     ranges, heights = ([each[column] for each in bins] for column in ("range_K", key))
                     ax.bar(ranges, heights, 1.0, color=colour, alpha=0.7, label=label, log=key == "count")
+            ax.set_axisbelow(True)
         row[0].set_ylabel(name)
+    axes[0, 0].yaxis.set_major_formatter("{x:g}")
+    axes[0, 0].yaxis.set_minor_formatter("")
     for top, bottom, part in zip(axes[0], axes[-1], PARTS, strict=True):
         top.set_title(part.capitalize())
         bottom.set_xlabel("Range (K)")
