@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	$(BIN)/pyfmu dpt 2MBI300XBE120-50 --vdc 600 --current 300 --temp 125 --engine fmu --out out/demo
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -90,17 +90,19 @@ def _with_short(parameters):
     }
 
 
-def imbalance(w):
+def imbalance(w, integral=simpson):
     """Heat against the electrical energy that both devices take in over the cycle."""
     electrical = w["v_switch"] * w["i_switch"] + w["v_gate"] * w["i_gate"] + w["v_diode"] * w["i_diode"]
-    return abs(simpson(w["heat_switch"] + w["heat_diode"], x=w.time) / simpson(electrical, x=w.time) - 1)
+    return abs(integral(w["heat_switch"] + w["heat_diode"], x=w.time) / integral(electrical, x=w.time) - 1)
 
 
 def outcome(seed, engine="kernel"):
     """The corner, what went wrong if anything, and the energy imbalance."""
     corner = CORNERS[seed % len(CORNERS)]
     try:
-        off_by = imbalance(engines.solve(case(seed, engine)[1], engine))
+        # Simpson's rule needs the kernel's evenly sampled steps.
+        integral = simpson if engine == "kernel" else np.trapezoid
+        off_by = imbalance(engines.solve(case(seed, engine)[1], engine), integral)
     except pyfmu.InputError:
         return corner, "refused", 0.0
     except pyfmu.SimulationError as error:
