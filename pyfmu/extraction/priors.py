@@ -50,7 +50,10 @@ def igbt_unknowns(sheet: Datasheet) -> list[Unknown]:
         Unknown("diode.series_resistance", 0.2 / current, 2, high=100),
         _linear("diode.resistance_exponent", 0.7, 0.7),
         Unknown("package.emitter_inductance", 0.6e-9, 1.8),
-        Unknown("circuit.stray", sheet.stray or 45e-9, 1.05 if sheet.stray else 1.35),
+        # Beyond the bound, the fit would blame the test circuit for what the model lacks.
+        Unknown("circuit.stray", sheet.stray, 1.05)
+        if sheet.stray
+        else Unknown("circuit.stray", 45e-9, 1.35, high=85e-9),
     ]
 
 
