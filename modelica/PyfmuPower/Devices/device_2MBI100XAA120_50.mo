@@ -3,53 +3,53 @@ within PyfmuPower.Devices;
 package device_2MBI100XAA120_50 "2MBI100XAA120-50: 1200 V, 100 A IGBT with its diode, fitted to its datasheet"
   record Igbt "The switch"
     extends PyfmuPower.Records.Igbt(
-      area=0.00012967,
-      base_width=9.7771e-05,
-      base_doping=7.3612e+19,
-      lifetime=9.027e-06,
-      lifetime_exponent=1.7329,
-      collector_recombination=2.8175e-20,
-      recombination_exponent=-1.5821,
+      area=0.00013108,
+      base_width=9.6815e-05,
+      base_doping=6.8634e+19,
+      lifetime=8.8172e-06,
+      lifetime_exponent=1.5455,
+      collector_recombination=2.5537e-20,
+      recombination_exponent=-1.5435,
       generation_ratio=10.0,
       buffer_width=3e-06,
-      buffer_doping=8.3566e+21,
+      buffer_doping=8.0651e+21,
       buffer_lifetime=1e-06,
-      storage_velocity=174.76,
-      storage_exponent=-0.34573,
-      storage_voltage=2.2131,
-      threshold_voltage=6.7998,
-      threshold_coefficient=-0.0099173,
-      transconductance=14.269,
-      transconductance_exponent=-1.9433,
-      linear_factor=2.5325,
-      mobility_degradation=0.024166,
+      storage_velocity=206.05,
+      storage_exponent=-0.38233,
+      storage_voltage=2.2311,
+      threshold_voltage=6.8324,
+      threshold_coefficient=-0.010075,
+      transconductance=13.491,
+      transconductance_exponent=-1.9133,
+      linear_factor=2.6172,
+      mobility_degradation=0.022504,
       channel_modulation=0.0,
       shielding_voltage=20.0,
-      gate_capacitance=9.8147e-09,
-      inversion_capacitance=1.1942e-08,
-      oxide_capacitance=1.7429e-08,
-      gate_area_share=0.11084,
-      miller_factor=0.24364,
-      gate_resistance=4.7782,
-      series_resistance=0.00097584,
-      resistance_exponent=1.2991,
+      gate_capacitance=9.8358e-09,
+      inversion_capacitance=1.187e-08,
+      oxide_capacitance=1.7798e-08,
+      gate_area_share=0.11812,
+      miller_factor=0.20451,
+      gate_resistance=4.365,
+      series_resistance=0.00089443,
+      resistance_exponent=1.2964,
       reverse_voltage=50.0,
       avalanche=true);
   end Igbt;
 
   record Diode "The diode"
     extends PyfmuPower.Records.Diode(
-      area=3.8245e-05,
-      base_width=0.00011493,
-      base_doping=1.2087e+20,
-      lifetime=2.2141e-06,
-      lifetime_exponent=2.5525,
-      anode_recombination=4.7075e-20,
-      cathode_recombination=1.3275e-20,
-      recombination_exponent=-3.638,
+      area=3.8372e-05,
+      base_width=0.00011473,
+      base_doping=1.1699e+20,
+      lifetime=2.1828e-06,
+      lifetime_exponent=2.4972,
+      anode_recombination=4.5652e-20,
+      cathode_recombination=1.3704e-20,
+      recombination_exponent=-3.6647,
       generation_ratio=20.0,
-      series_resistance=0.00088478,
-      resistance_exponent=1.261,
+      series_resistance=0.00089517,
+      resistance_exponent=1.254,
       buffer_width=0.0,
       buffer_doping=1e+21,
       avalanche=true);
@@ -57,21 +57,21 @@ package device_2MBI100XAA120_50 "2MBI100XAA120-50: 1200 V, 100 A IGBT with its d
 
   record SwitchHeat "Heat path of the switch"
     extends PyfmuPower.Records.Ladder(
-      resistance={0.04509860511864271, 0.18852452078457826, 0.03843767091076842, 0.008569203186010552, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0},
-      capacity={0.06218438604129381, 0.2957640642633346, 5.486541448763113, 10.37229577772663, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0});
+      resistance={0.05415607430648626, 0.1425137571447625, 0.058957468632199056, 0.01330451681612238, 0.01206818310042984, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0},
+      capacity={0.056474370011821595, 0.15084201051332494, 0.11216471704188039, 6.937705885046896, 58.98498109448474, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0});
   end SwitchHeat;
 
   record DiodeHeat "Heat path of the diode"
     extends PyfmuPower.Records.Ladder(
-      resistance={0.08835207403692559, 0.3693178733242751, 0.07529318453482806, 0.016786868103971207, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0},
-      capacity={0.03174112558928338, 0.15097887698813947, 2.800878597185474, 5.294848704742982, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0});
+      resistance={0.08300587402859783, 0.09364861120594323, 0.34071955075373334, 0.03262596401172573, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0},
+      capacity={0.026138509869087896, 0.035271158207273265, 0.06439360865200226, 1.836359987367796, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0});
   end DiodeHeat;
 
   record Wiring "The usual circuit, with the package's inductances added"
     extends PyfmuPower.Records.Wiring(
-      bus_inductance=3.3635e-08,
+      bus_inductance=3.1871e-08,
       gate_inductance=1e-08,
-      emitter_inductance=5.6709e-10,
+      emitter_inductance=6.2645e-10,
       mutual_bus_gate=0.0,
       mutual_bus_emitter=0.0,
       mutual_gate_emitter=0.0,

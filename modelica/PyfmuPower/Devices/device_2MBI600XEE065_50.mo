@@ -3,53 +3,53 @@ within PyfmuPower.Devices;
 package device_2MBI600XEE065_50 "2MBI600XEE065-50: 650 V, 600 A IGBT with its diode, fitted to its datasheet"
   record Igbt "The switch"
     extends PyfmuPower.Records.Igbt(
-      area=0.00040852,
-      base_width=7.0811e-05,
-      base_doping=1.8288e+20,
-      lifetime=1.9748e-06,
-      lifetime_exponent=1.4739,
-      collector_recombination=8.49e-21,
-      recombination_exponent=-0.71884,
+      area=0.00040076,
+      base_width=6.9951e-05,
+      base_doping=1.7603e+20,
+      lifetime=1.1691e-06,
+      lifetime_exponent=1.3746,
+      collector_recombination=6.8486e-21,
+      recombination_exponent=-0.649,
       generation_ratio=10.0,
       buffer_width=3e-06,
-      buffer_doping=1.2274e+22,
+      buffer_doping=1.312e+22,
       buffer_lifetime=1e-06,
-      storage_velocity=122.22,
-      storage_exponent=-1.1033,
-      storage_voltage=5.6025,
-      threshold_voltage=6.2237,
-      threshold_coefficient=-0.0085151,
-      transconductance=546.75,
-      transconductance_exponent=-1.9728,
-      linear_factor=0.79472,
-      mobility_degradation=0.015163,
+      storage_velocity=103.53,
+      storage_exponent=-1.402,
+      storage_voltage=3.9466,
+      threshold_voltage=6.1292,
+      threshold_coefficient=-0.0087999,
+      transconductance=505.9,
+      transconductance_exponent=-1.9735,
+      linear_factor=0.66548,
+      mobility_degradation=0.012288,
       channel_modulation=0.0,
       shielding_voltage=20.0,
-      gate_capacitance=6.3898e-08,
-      inversion_capacitance=8.5371e-08,
-      oxide_capacitance=1.1006e-07,
-      gate_area_share=0.23768,
-      miller_factor=0.032782,
-      gate_resistance=1.0073,
-      series_resistance=0.0004339,
-      resistance_exponent=1.3446,
+      gate_capacitance=6.3501e-08,
+      inversion_capacitance=8.632e-08,
+      oxide_capacitance=1.1175e-07,
+      gate_area_share=0.23126,
+      miller_factor=0.034545,
+      gate_resistance=1.0123,
+      series_resistance=0.00036762,
+      resistance_exponent=1.3423,
       reverse_voltage=50.0,
       avalanche=true);
   end Igbt;
 
   record Diode "The diode"
     extends PyfmuPower.Records.Diode(
-      area=0.00019239,
-      base_width=6.7939e-05,
-      base_doping=1.4124e+20,
-      lifetime=3.1872e-07,
-      lifetime_exponent=1.3522,
-      anode_recombination=6.7233e-21,
-      cathode_recombination=1.7406e-20,
-      recombination_exponent=-2.8375,
+      area=0.00019911,
+      base_width=6.7479e-05,
+      base_doping=1.4041e+20,
+      lifetime=3.1106e-07,
+      lifetime_exponent=1.3453,
+      anode_recombination=6.2011e-21,
+      cathode_recombination=2.1897e-20,
+      recombination_exponent=-2.8675,
       generation_ratio=20.0,
-      series_resistance=0.00052324,
-      resistance_exponent=-1.1106,
+      series_resistance=0.00051593,
+      resistance_exponent=-1.1024,
       buffer_width=0.0,
       buffer_doping=1e+21,
       avalanche=true);
@@ -57,21 +57,21 @@ package device_2MBI600XEE065_50 "2MBI600XEE065-50: 650 V, 600 A IGBT with its di
 
   record SwitchHeat "Heat path of the switch"
     extends PyfmuPower.Records.Ladder(
-      resistance={0.005996172267022287, 0.017475195224415742, 0.028408945626547534, 0.0017396868820144398, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0},
-      capacity={0.16322937088355133, 0.19986953039068436, 1.0910597445121308, 26.404251386579503, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0});
+      resistance={0.0060386665874525075, 0.017599040322984878, 0.028610277206892284, 0.0017520158826703199, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0},
+      capacity={0.16208071975511154, 0.19846304110274995, 1.083381916680381, 26.21844369163698, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0});
   end SwitchHeat;
 
   record DiodeHeat "Heat path of the diode"
     extends PyfmuPower.Records.Ladder(
-      resistance={0.009744871246731145, 0.028391087833050183, 0.04616693542679285, 0.0028271054934258153, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0},
-      capacity={0.10064026555876225, 0.1227687240327243, 0.6714276891616395, 16.247990948616142, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0});
+      resistance={0.009730331670671517, 0.028348727665274482, 0.046098053278216235, 0.002822887385837755, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0},
+      capacity={0.10079064756476962, 0.12295217155139392, 0.672430971915559, 16.272269555780735, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0});
   end DiodeHeat;
 
   record Wiring "The usual circuit, with the package's inductances added"
     extends PyfmuPower.Records.Wiring(
-      bus_inductance=3.4917e-08,
+      bus_inductance=3.4219e-08,
       gate_inductance=1e-08,
-      emitter_inductance=1.256e-09,
+      emitter_inductance=1.2309e-09,
       mutual_bus_gate=0.0,
       mutual_bus_emitter=0.0,
       mutual_gate_emitter=0.0,
