@@ -32,7 +32,9 @@ def under_cvode():
     on_at = LEAD_TIME + POINT["off_time"]
     end = on_at + POINT["on_time"]
     times, gate = [0, LEAD_TIME, LEAD_TIME, on_at, on_at, end], [1.0, 1, 0, 0, 1, 1]
-    inputs = np.rec.fromarrays([times, gate, [800.0] * 6, [100.0] * 6], names="time,gate,v_bus,i_load")
+    inputs = np.rec.fromarrays(
+        [times, gate, [800.0] * 6, [100.0] * 6, [298.15] * 6], names="time,gate,v_bus,i_load,t_coolant"
+    )
     with tempfile.TemporaryDirectory() as folder:
         cell = next(path for path in pyfmu.export_device(device, "native-fmu", folder) if "cell" in path.name)
         options = {"fmi_type": "ModelExchange", "output_interval": 10e-9, "relative_tolerance": 1e-5, "input": inputs}

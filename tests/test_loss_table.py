@@ -43,7 +43,8 @@ def test_within_two_percent_between_the_usual_nodes(name):
     strict=True, raises=AssertionError, reason="the recovery energy has a kink where the diode avalanches"
 )
 def test_within_two_percent_where_the_diode_snaps_above_its_rating():
-    errors, _ = between_nodes(pyfmu.loss_table("FF200R12KE3", voltages=[850, 900], temps=[150, 175]), 12)
+    table = pyfmu.loss_table("FF200R12KE3", voltages=[850, 900], temps=[150, 175], stray=150e-9)
+    errors, _ = between_nodes(table, 12)
     assert errors["e_rec"].max() < 0.02
 
 
