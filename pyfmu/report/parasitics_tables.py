@@ -32,7 +32,7 @@ def pairs(found: Parasitics) -> list[list[str]]:
                 format_quantity(figures["resonance_Hz"], "Hz") if pair.capacitance else "",
                 f"{pair.fit.misfit:.2%}" if pair.fit else "",
                 _beside(found.residual.get(name), pair.inductance, "+"),
-                _beside(found.mutual and found.mutual.residual[name], pair.inductance, "+"),
+                _beside(found.mutual.residual[name] if found.mutual else None, pair.inductance, "+"),
             ]
         )
     first = "Pair" if found.inductance else "Sweep"
