@@ -76,6 +76,12 @@ def test_bundled_igbts_follow_their_datasheets(shared_data, name):
     assert min(breakdown_voltages(device)) > sheet.voltage
     assert device.switch_heat.resistance == pytest.approx(sheet.switch_thermal.total, rel=0.05)
     assert "transistordatabase" in device.source
+    for path, thermal in ((device.switch_heat, sheet.switch_thermal), (device.diode_heat, sheet.diode_thermal)):
+        ladder = heat_path(thermal, "part")[0].ladder()
+        assert ladder.values() == pytest.approx(path.ladder().values(), rel=0.01)
+        assert (
+            sum(c for r, c in zip(ladder.resistances, ladder.capacities, strict=True) if r) < 100
+        )  # J/K, 260 g of copper
 
 
 @pytest.mark.parametrize("name", ["C3M0016120K", "C3M0065100J", "CAB530M12BM3"])

@@ -6,6 +6,8 @@ from pyfmu.devices import HeatPath
 from pyfmu.readers.datasheet import Thermal
 
 _AGREEMENT = 0.05
+_CURVE_NOISE = 0.025  # RMS
+_MOST_TERMS = 6
 # Shares and time constants that are typical of a module with a baseplate.
 _TYPICAL = ((0.04, 0.5e-3), (0.2, 5e-3), (0.33, 35e-3), (0.43, 60e-3))
 
@@ -34,10 +36,23 @@ def heat_path(thermal: Thermal, part: str) -> tuple[HeatPath | None, list[str]]:
 
 
 def _fitted(times: np.ndarray, impedance: np.ndarray, total: float | None) -> HeatPath:
-    from scipy.optimize import nnls
+    """The fewest terms that follow the curve.
 
-    time_constants = np.geomspace(times.min(), times[np.argmax(impedance > 0.97 * impedance.max())], 10)
-    shapes = -np.expm1(-times[:, None] / time_constants) / impedance[:, None]
-    resistances = nnls(shapes, np.ones(len(times)))[0]
+    More would follow only the digitiser's noise, yet stand for huge heat capacities once a sink is added.
+    """
+    from scipy.optimize import least_squares, nnls
+
+    def shapes(log_times: np.ndarray) -> np.ndarray:
+        return np.asarray(-np.expm1(-times[:, None] / np.exp(log_times)) / impedance[:, None])
+
+    def errors(log_times: np.ndarray) -> np.ndarray:
+        return np.asarray(shapes(log_times) @ nnls(shapes(log_times), np.ones(len(times)))[0] - 1)
+
+    first, last = np.log([times.min(), times.max()])
+    starts = (np.linspace(first, last, count + 2)[1:-1] for count in range(1, _MOST_TERMS + 1))
+    fits = [least_squares(errors, start, bounds=(first - 3, last)) for start in starts]
+    enough = max(_CURVE_NOISE**2 * len(times) / 2, 1.5 * min(fit.cost for fit in fits))
+    log_times = np.sort(next(fit.x for fit in fits if fit.cost <= enough))
+    time_constants, resistances = np.exp(log_times), nnls(shapes(log_times), np.ones(len(times)))[0]
     resistances *= total / resistances.sum() if total else 1.0
     return HeatPath.foster(resistances[resistances > 0].tolist(), time_constants[resistances > 0].tolist())
