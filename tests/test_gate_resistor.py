@@ -26,11 +26,11 @@ def test_the_answer_meets_the_limit_at_every_corner_and_a_smaller_resistor_does_
 
 def test_an_igbts_overshoot_that_rises_with_the_resistor_gives_two_ranges():
     point = {"device": "FF200R12KE3", "vdc": 600, "current": 200, "temp": 125, "stray": 60e-9}
-    limit = (overshoot(**point, rg=12) + overshoot(**point, rg=25)) / 2
+    limit = (overshoot(**point, rg=25) + overshoot(**point, rg=42)) / 2
     with pytest.warns(pyfmu.PyfmuWarning, match="not always safer"):
-        found = pyfmu.gate_resistor(**point, max_overshoot=limit, rg_min=12, rg_max=50)
+        found = pyfmu.gate_resistor(**point, max_overshoot=limit, rg_min=25, rg_max=70)
     (first, below), (above, last) = found.ranges
-    assert (found.rg, first, last) == (12, 12, 50)
+    assert (found.rg, first, last) == (25, 25, 70)
     assert max(overshoot(**point, rg=rg) for rg in (below, above)) <= limit
     assert min(overshoot(**point, rg=rg) for rg in (1.01 * below, 0.99 * above)) > limit
 
