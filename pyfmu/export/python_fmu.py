@@ -1,9 +1,7 @@
 """Co-simulation FMUs on pythonfmu: its FMI binary and base class, one generic slave, and a part's kernel."""
 
 import hashlib
-import io
 import json
-import zipfile
 from collections.abc import Iterable
 from importlib.metadata import distribution
 from pathlib import Path
@@ -12,6 +10,7 @@ from pyfmu.devices.device import Device
 from pyfmu.export.components import Component, components
 from pyfmu.export.joint_rules import joint_rules
 from pyfmu.export.model_description import TOLERANCE, entries, model_description
+from pyfmu.export.zip_file import zipped
 from pyfmu.files import write_file
 from pyfmu.kernel.library import library_path
 
@@ -66,13 +65,7 @@ def build(component: Component) -> bytes:
         if entry.name.startswith("LICENSE"):
             files[f"documentation/licenses/pythonfmu-{entry.name}"] = entry.read_binary()
 
-    archive = io.BytesIO()
-    with zipfile.ZipFile(archive, "w") as fmu:
-        for name in sorted(files):
-            member = zipfile.ZipInfo(name)
-            member.external_attr = 0o100644 << 16
-            fmu.writestr(member, files[name], zipfile.ZIP_DEFLATED)
-    return archive.getvalue()
+    return zipped(files)
 
 
 def _slave_files() -> dict[str, bytes]:

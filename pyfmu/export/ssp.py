@@ -12,11 +12,12 @@ from pyfmu.circuits.parts import ENERGY, HEAT, I_DIODE, T_JUNCTION, V_DIODE, V_G
 from pyfmu.devices.device import Device
 from pyfmu.errors import InputError
 from pyfmu.export.components import Component, components, identifier, usual_wiring
-from pyfmu.export.native.archive import Setting, build, zipped
+from pyfmu.export.native.archive import Setting, build
 from pyfmu.export.native.binaries import cross_targets
 from pyfmu.export.native.cell import operating_point
 from pyfmu.export.native.description import serialised
 from pyfmu.export.units import base_powers
+from pyfmu.export.zip_file import zipped
 from pyfmu.files import write_file
 from pyfmu.physics.declarations import Variable
 from pyfmu.physics.models import model_of

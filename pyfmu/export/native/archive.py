@@ -1,11 +1,9 @@
 """Packing a component as native FMUs."""
 
 import hashlib
-import io
 import json
 import math
 import struct
-import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -13,6 +11,7 @@ from pyfmu.export.components import Component
 from pyfmu.export.native import description
 from pyfmu.export.native.binaries import binaries, placed
 from pyfmu.export.native.sources import LAYERS, sources, standard_headers
+from pyfmu.export.zip_file import zipped
 
 
 @dataclass(frozen=True)
@@ -60,13 +59,3 @@ def _header_licence() -> bytes:
     """The notices at the top of the standard's headers, which the binaries were compiled with."""
     texts = [standard_headers()[name] for name in ("fmi2TypesPlatform.h", "fmi3PlatformTypes.h")]
     return "\n".join(text[text.index("Copyright") :].partition("*/")[0] for text in texts).encode()
-
-
-def zipped(files: Mapping[str, bytes]) -> bytes:
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for name in sorted(files):
-            member = zipfile.ZipInfo(name)
-            member.external_attr = 0o100644 << 16
-            archive.writestr(member, files[name], zipfile.ZIP_DEFLATED)
-    return content.getvalue()
